@@ -117,7 +117,12 @@ impl Grant {
 
     /// The same for a namespace that the grant is known to concern.
     pub fn covers_in_region(&self, namespace: &Namespace, terrain: Terrain) -> bool {
-        (!self.needs_confining() || self.aims_at(namespace, terrain)) && namespace.is_within(self.role_limit())
+        self.aims_in_region(namespace, terrain) && namespace.is_within(self.role_limit())
+    }
+
+    /// Only confined `clusterRules` take a grant's region beyond its aim.
+    pub fn aims_in_region(&self, namespace: &Namespace, terrain: Terrain) -> bool {
+        !self.needs_confining() || self.aims_at(namespace, terrain)
     }
 
     fn needs_confining(&self) -> bool {

@@ -147,6 +147,26 @@ impl Live {
         old
     }
 
+    /// Stores those of `objects` whose key is free. Each content is looked up once, not once for each namespace.
+    pub(super) fn add_missing(&mut self, objects: &BTreeMap<Key, Arc<Object>>) {
+        self.entries.reserve(objects.len());
+        let (mut by_address, mut added) = (FastMap::default(), FastMap::<ShapeId, Vec<Key>>::default());
+        for (key, object) in objects {
+            if self.entries.contains_key(key) {
+                continue;
+            }
+            let shape = *by_address.entry(Arc::as_ptr(object)).or_insert_with(|| self.intern(object.clone()));
+            self.entries.insert(key.clone(), Entry { shape, version: 0 });
+            self.cluster_roles.extend((key.kind == ObjectKind::ClusterRole).then(|| key.clone()));
+            added.entry(shape).or_default().push(key.clone());
+        }
+        for (id, keys) in added {
+            if let Some(shape) = self.shapes.get_mut(&id) {
+                shape.keys.append(&mut keys.into_iter().collect());
+            }
+        }
+    }
+
     fn intern(&mut self, object: Arc<Object>) -> ShapeId {
         if let Some(id) = self.shape_ids.get(&object) {
             return *id;

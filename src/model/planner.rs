@@ -6,6 +6,7 @@
 mod divergence;
 mod explain;
 mod grants;
+mod layout;
 mod namespace;
 mod owned;
 mod resolve;
@@ -52,7 +53,8 @@ pub struct Planner {
     users: Users,
     grants: FastMap<Id, GrantState>,
     dependents: BTreeMap<Dependency, BTreeSet<Id>>,
-    by_namespace: FastMap<Text, FastSet<Id>>,
+    /// The grants that concern each namespace, sorted.
+    by_namespace: FastMap<Text, Vec<Id>>,
     timers: BTreeSet<(Timestamp, Id)>,
 
     desired: BTreeMap<Key, Arc<Object>>,

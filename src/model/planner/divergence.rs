@@ -140,11 +140,7 @@ impl Planner {
                 None => {}
             }
         }
-        for (key, object) in &self.desired {
-            if self.live.version(key).is_none() {
-                self.live.replace(key, Some((object.clone(), 0)));
-            }
-        }
+        self.live.add_missing(&self.desired);
         let aggregate = |(key, object): (&Key, &Arc<Object>)| {
             let Body::Role { selectors: selectors @ Some(_), .. } = &object.body else { return None };
             let rules = self.roles.get(&cluster_role(&key.name))?.rights.rules.to_rules();

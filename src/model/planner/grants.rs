@@ -112,7 +112,7 @@ impl Planner {
                 self.stale.resources.insert(id.clone());
             }
         }
-        let before = self.by_namespace.get(name).cloned().unwrap_or_default();
+        let before: FastSet<_> = self.by_namespace.get(name).into_iter().flatten().cloned().collect();
         for id in before.symmetric_difference(&concerned) {
             let is_concerned = concerned.contains(id);
             if let Some(GrantState { region, .. }) = self.grants.get_mut(id) {
@@ -130,10 +130,13 @@ impl Planner {
     /// Notes that a grant's region has gained or lost `namespace`.
     fn index(&mut self, id: &Id, namespace: &Text, is_concerned: bool) {
         let grants = self.by_namespace.entry(namespace.clone()).or_default();
-        if is_concerned {
-            grants.insert(id.clone());
-        } else {
-            if grants.remove(id) && grants.is_empty() {
+        match grants.binary_search(id) {
+            Err(place) if is_concerned => grants.insert(place, id.clone()),
+            Ok(place) if !is_concerned => drop(grants.remove(place)),
+            _ => {}
+        }
+        if !is_concerned {
+            if grants.is_empty() {
                 self.by_namespace.remove(namespace);
             }
             if let Some(GrantState { outcomes, .. }) = self.grants.get_mut(id) {
