@@ -6,9 +6,11 @@
 mod api;
 mod audit;
 mod cache;
+mod connection;
 pub mod discovery;
 mod engine;
 mod environment;
+mod frames;
 mod leader;
 mod metrics;
 mod options;

@@ -3,13 +3,13 @@
 use std::time::Duration;
 
 use bytes::Bytes;
-use http::{Method, Request, header};
+use http::{Method, Request, Response, header};
 use http_body_util::BodyExt;
 use kube::client::Body;
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::Value;
 
-use super::{Error, protobuf};
+use super::{Error, connection, protobuf};
 use crate::model::shorten;
 
 pub const JSON: &str = "application/json";
@@ -44,13 +44,10 @@ impl CallError {
             code: Option<u16>,
             message: String,
         }
-        match serde_json::from_slice::<Status>(body) {
-            Ok(status) => Self::Status { code: status.code.unwrap_or(code), message: status.message },
-            Err(_) => {
-                let message =
-                    protobuf::failure_message(body).unwrap_or_else(|| String::from_utf8_lossy(body).trim().into());
-                Self::Status { code, message: shorten(message, 512) }
-            }
+        let status = serde_json::from_slice(body).ok().map(|Status { code, message }| (code, message));
+        match status.or_else(|| protobuf::failure(body)) {
+            Some((own_code, message)) => Self::Status { code: own_code.unwrap_or(code), message },
+            None => Self::Status { code, message: shorten(String::from_utf8_lossy(body).trim().into(), 512) },
         }
     }
 
@@ -110,7 +107,7 @@ impl Api {
             header::USER_AGENT,
             header::HeaderValue::from_static(concat!("rolewright/", env!("CARGO_PKG_VERSION"))),
         ));
-        Ok(Self { client: kube::Client::try_from(config).map_err(Box::new)?, deadline })
+        Ok(Self { client: connection::client(config).map_err(Box::new)?, deadline })
     }
 
     pub async fn get<T: DeserializeOwned>(&self, path: &str, accept: &str) -> Result<T, CallError> {
@@ -133,14 +130,14 @@ impl Api {
         payload: Payload<'_>,
     ) -> Result<Bytes, CallError> {
         self.in_time(async {
-            let body = self.send(method, path, accept, payload).await?;
+            let body = self.send(method, path, accept, payload).await?.into_body();
             Ok(body.collect().await.map_err(CallError::transport)?.to_bytes())
         })
         .await
     }
 
     /// Starts a watch. The deadline covers only the wait for its headers.
-    pub(super) async fn open(&self, path: &str, accept: &str) -> Result<Body, CallError> {
+    pub(super) async fn open(&self, path: &str, accept: &str) -> Result<Response<Body>, CallError> {
         self.in_time(self.send(Method::GET, path, accept, Payload::None)).await
     }
 
@@ -148,7 +145,14 @@ impl Api {
         tokio::time::timeout(self.deadline, call).await.unwrap_or(Err(CallError::Deadline(self.deadline)))
     }
 
-    async fn send(&self, method: Method, path: &str, accept: &str, payload: Payload<'_>) -> Result<Body, CallError> {
+    async fn send(
+        &self,
+        method: Method,
+        path: &str,
+        accept: &str,
+        payload: Payload<'_>,
+    ) -> Result<Response<Body>, CallError> {
+        tracing::trace!(%method, path, "calling");
         let request = Request::builder().method(method).uri(path).header(header::ACCEPT, accept);
         let content = match payload {
             Payload::None => None,
@@ -163,11 +167,11 @@ impl Api {
             }
         };
         let response = self.client.send(request.map_err(CallError::transport)?).await.map_err(CallError::transport)?;
-        let (code, body) = (response.status(), response.into_body());
+        let code = response.status();
         if code.is_success() {
-            return Ok(body);
+            return Ok(response);
         }
-        let body = body.collect().await.map_err(CallError::transport)?.to_bytes();
+        let body = response.into_body().collect().await.map_err(CallError::transport)?.to_bytes();
         Err(CallError::from_status(code.as_u16(), &body))
     }
 }

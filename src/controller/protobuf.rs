@@ -14,6 +14,7 @@ use crate::{
     model::{Manifest, Metadata, NativeRoleRef, ObjectKind, OwnerReference, Subject, SubjectKind},
 };
 
+pub const MEDIA_TYPE: &str = "application/vnd.kubernetes.protobuf";
 pub const ACCEPT: &str = "application/vnd.kubernetes.protobuf,application/json";
 const MAGIC: &[u8] = b"k8s\0";
 
@@ -27,6 +28,22 @@ struct Envelope {
 struct Status {
     #[prost(bytes = "bytes", tag = 3)]
     message: Bytes,
+    #[prost(int32, optional, tag = 6)]
+    code: Option<i32>,
+}
+
+#[derive(Message)]
+struct WatchEvent {
+    #[prost(string, tag = 1)]
+    kind: String,
+    #[prost(message, required, tag = 2)]
+    object: RawExtension,
+}
+
+#[derive(Message)]
+struct RawExtension {
+    #[prost(bytes = "bytes", tag = 1)]
+    raw: Bytes,
 }
 
 #[derive(Message)]
@@ -129,10 +146,16 @@ fn text(bytes: &[u8]) -> Text {
     std::str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes).into(), Text::from)
 }
 
-/// The message of a failure, if its body is protobuf.
-pub fn failure_message(body: &[u8]) -> Option<String> {
+/// The code and the message of a failure, if its body is protobuf.
+pub fn failure(body: &[u8]) -> Option<(Option<u16>, String)> {
     let status: Status = is_protobuf(body).then(|| unwrap(&Bytes::copy_from_slice(body)))?.ok()?;
-    Some(text(&status.message).to_string())
+    let code = status.code.and_then(|code| u16::try_from(code).ok()).filter(|code| *code != 0);
+    Some((code, text(&status.message).to_string()))
+}
+
+/// The type of a watch's event, and its object.
+pub fn watch_event(frame: Bytes) -> Result<(String, Bytes), CallError> {
+    decode(frame).map(|WatchEvent { kind, object }| (kind, object.raw))
 }
 
 pub fn role_bindings(

@@ -49,6 +49,7 @@ pub enum Item {
 #[derive(Clone, Debug, Default)]
 pub struct StoredStatus {
     pub digest: u64,
+    pub observed_generation: Option<i64>,
     pub conditions: Vec<PreviousCondition>,
 }
 
@@ -56,7 +57,11 @@ impl StoredStatus {
     pub fn of(status: &Value) -> Self {
         let mut hasher = DefaultHasher::new();
         status.hash(&mut hasher);
-        Self { digest: hasher.finish(), conditions: Vec::deserialize(&status["conditions"]).unwrap_or_default() }
+        Self {
+            digest: hasher.finish(),
+            observed_generation: status["observedGeneration"].as_i64(),
+            conditions: Vec::deserialize(&status["conditions"]).unwrap_or_default(),
+        }
     }
 
     pub fn condition(&self, kind: &str) -> Option<&PreviousCondition> {
@@ -101,17 +106,30 @@ pub fn version(resource_version: &str) -> Result<u64, CallError> {
         .map_err(|_| CallError::Decode(format!("resource version {resource_version:?} is not a number")))
 }
 
-pub fn native(manifest: Manifest, kind: ObjectKind) -> Result<Seen, CallError> {
+/// A native object, in whichever encoding it came.
+pub fn manifest(body: &Bytes) -> Result<Manifest, CallError> {
+    if protobuf::is_protobuf(body) { protobuf::role_binding(body) } else { decode(body) }
+}
+
+pub fn metadata(body: &Bytes) -> Result<Metadata, CallError> {
+    match protobuf::is_protobuf(body) {
+        true => Ok(protobuf::role_binding(body)?.metadata),
+        false => Ok(decode::<WithMetadata>(body)?.metadata),
+    }
+}
+
+fn native(manifest: Manifest, kind: ObjectKind) -> Result<Seen, CallError> {
     let version = version(&manifest.metadata.resource_version)?;
     let (key, object) = manifest.into_object(kind);
     Ok(Seen { version, item: Item::Native(key, object) })
 }
 
 impl Source {
+    /// RoleBindings first, since their list takes longest.
     pub fn all() -> impl Iterator<Item = Self> {
         let others =
             [Self::Namespace, Self::CustomResourceDefinition, Self::ApiService, Self::Policy, Self::PolicyBinding];
-        Kind::ALL.map(Self::Ours).into_iter().chain(ObjectKind::ALL.map(Self::Native)).chain(others)
+        ObjectKind::ALL.map(Self::Native).into_iter().rev().chain(Kind::ALL.map(Self::Ours)).chain(others)
     }
 
     pub fn name(self) -> &'static str {
@@ -144,7 +162,7 @@ impl Source {
             Self::CustomResourceDefinition | Self::ApiService => {
                 ("application/json;as=PartialObjectMetadataList;g=meta.k8s.io;v=v1,application/json", METADATA_ONLY)
             }
-            Self::Native(ObjectKind::RoleBinding) => (protobuf::ACCEPT, JSON),
+            Self::Native(ObjectKind::RoleBinding) => (protobuf::ACCEPT, protobuf::ACCEPT),
             _ => (JSON, JSON),
         }
     }
@@ -172,16 +190,16 @@ impl Source {
                 Ok((metadata, manifests.map(|manifest| native(manifest?, kind)).collect::<Result<_, _>>()?))
             }
             Self::Native(kind) => each(body, |manifest| native(manifest, kind)),
-            _ => each(body, |raw: &RawValue| self.decode_one(raw.get().as_bytes())),
+            _ => each(body, |raw: &RawValue| self.decode_json(raw.get().as_bytes())),
         }
     }
 
-    pub fn decode_one(self, json: &[u8]) -> Result<Seen, CallError> {
-        let kind = match self {
-            Self::Native(kind) => return native(decode(json)?, kind),
-            Self::Ours(kind) => kind,
-            _ => return self.decode_other(json),
-        };
+    pub fn decode_event(self, object: &Bytes) -> Result<Seen, CallError> {
+        if let Self::Native(kind) = self { native(manifest(object)?, kind) } else { self.decode_json(object) }
+    }
+
+    fn decode_json(self, json: &[u8]) -> Result<Seen, CallError> {
+        let Self::Ours(kind) = self else { return self.decode_other(json) };
         let Stored { metadata, spec, status } = decode(json)?;
         let value = |raw: Option<&RawValue>| {
             raw.map_or(Value::Null, |raw| {

@@ -28,6 +28,9 @@ const IN_FLIGHT: usize = 2;
 const SETTLING: Duration = Duration::from_millis(100);
 /// The least time between two writes of one status.
 const SPACING: Duration = Duration::from_millis(500);
+/// The least time between two writes for users who were not edited. One change can outdate thousands, and at full
+/// speed their writes would keep a small API server collecting garbage just when a revocation comes.
+const USER_SPACING: Duration = Duration::from_millis(20);
 /// A folder is applied file by file. A binding that comes a moment before its role must not fail a health check.
 const BENEFIT_OF_DOUBT: Duration = Duration::from_millis(1500);
 /// After this long a status takes a turn even though RBAC writes are waiting.
@@ -58,8 +61,10 @@ pub struct Statuses {
     stored: HashMap<Id, Stored>,
     /// When each became stale.
     stale: HashMap<Id, Instant>,
-    /// Users come second: there are many, and nothing waits for them.
+    /// Users come second: there are many, and nothing waits for them unless they are in `edited`.
     due: [BTreeSet<(Instant, Id)>; 2],
+    edited: HashSet<Id>,
+    next_user: Option<Instant>,
     in_flight: HashSet<Id>,
     not_ready: HashMap<Kind, i64>,
     pub ledger: Ledger,
@@ -104,14 +109,27 @@ impl Statuses {
         }
     }
 
+    /// Takes an edited user out of the slow lane, since whoever edited them may be waiting for the status.
+    pub fn hurry(&mut self, id: &Id, now: Instant) {
+        if id.kind == Kind::AppUser && self.edited.insert(id.clone()) {
+            self.stale.remove(id);
+            self.mark(id.clone(), now);
+        }
+    }
+
     /// For a standby, whose backlog would grow with every resource that ever was.
     pub fn clear_backlog(&mut self) {
         self.stale.clear();
+        self.edited.clear();
         self.due = Default::default();
     }
 
     fn schedule(&mut self, id: Id, time: Instant) {
-        self.due[usize::from(id.kind == Kind::AppUser)].insert((time, id));
+        self.due[usize::from(self.is_paced(&id))].insert((time, id));
+    }
+
+    fn is_paced(&self, id: &Id) -> bool {
+        id.kind == Kind::AppUser && !self.edited.contains(id)
     }
 
     pub fn depth(&self) -> usize {
@@ -122,23 +140,31 @@ impl Statuses {
         self.not_ready.get(&kind).copied().unwrap_or_default()
     }
 
+    /// When the first of each lane is due.
+    fn heads(&self) -> [Option<Instant>; 2] {
+        let [others, users] = self.due.each_ref().map(|lane| lane.first().map(|(time, _)| *time));
+        [others, users.and(users.max(self.next_user))]
+    }
+
     /// When a status may next be looked at.
     pub fn next_wake(&self, queue: &Queue) -> Option<Instant> {
         let (most, delay) = if queue.is_busy() { (1, STARVED) } else { (IN_FLIGHT, Duration::ZERO) };
-        let first = self.due.iter().filter_map(|lane| lane.first()).map(|(time, _)| *time + delay).min();
+        let first = self.heads().into_iter().flatten().min().map(|time| time + delay);
         let first = first.filter(|_| self.in_flight.len() < most)?;
         Some(queue.right_of_way().filter(|_| !queue.is_busy()).map_or(first, |until| until.max(first)))
     }
 
     /// Looks at one status that is due. Call only when `next_wake` has passed.
     pub fn next(&mut self, planner: &Planner, queue: &Queue, is_warming_up: bool, now: Instant) -> Option<Job> {
-        let (_, id) =
-            self.due.iter_mut().find(|lane| lane.first().is_some_and(|(time, _)| *time <= now))?.pop_first()?;
+        let lane = self.heads().iter().position(|head| head.is_some_and(|time| time <= now))?;
+        let (_, id) = self.due[lane].pop_first()?;
         let since = self.stale.get(&id).copied().unwrap_or(now);
         if self.in_flight.contains(&id) {
             self.schedule(id, now + SPACING);
             return None;
         }
+        // Behind bulk work they go one at a time anyway, and their turn has been long in coming.
+        let is_paced = self.is_paced(&id) && !queue.is_busy();
         let (mut patch, mut conflict) = (None, None);
         if let Some((stored, resource)) = self.stored.get_mut(&id).zip(planner.resources().get(&id)) {
             let status = planner.status(&id, &|key| queue.failure(key), &stored.status.conditions)?;
@@ -164,9 +190,13 @@ impl Statuses {
                 replace["value"] = status;
                 patch = Some((Value::Array(vec![is_same_resource, replace]), wanted));
                 stored.not_before = Some(now + SPACING);
+                if is_paced {
+                    self.next_user = Some(now + USER_SPACING);
+                }
             }
         }
         self.stale.remove(&id);
+        self.edited.remove(&id);
         let mut events = self.ledger.take(&id);
         events.extend(conflict);
         (patch.is_some() || !events.is_empty()).then(|| {
@@ -218,5 +248,33 @@ impl Job {
         let answer = metrics.count(id.kind.name(), Verb::Status, answer);
         let version = answer.and_then(|json| version(&decode::<WithMetadata>(&json)?.metadata.resource_version));
         Finished { id, result: Some(version.map(|version| (status, version))) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{
+        Settings,
+        testing::{World, planner},
+    };
+
+    #[test]
+    fn outdated_users_are_paced_and_an_edited_one_goes_ahead() {
+        let names = ["ann", "ben", "cat"];
+        let world: World = names.map(|name| (("AppUser", name.into()), json!({"spec": {"username": name}}))).into();
+        let (planner, queue) = (planner(&world, Settings::default()), Queue::new(1));
+        let [ann, ben, cat] = names.map(|name| Id::cluster(Kind::AppUser, &name.into()));
+        let (mut statuses, start) = (Statuses::default(), Instant::now());
+        [&ann, &ben, &cat].into_iter().for_each(|id| statuses.observe(id, StoredStatus::default(), 1, start));
+        let next = |statuses: &mut Statuses, time| statuses.next(&planner, &queue, false, time).map(|job| job.id);
+
+        let due = start + SETTLING;
+        assert_eq!(next(&mut statuses, due), Some(ann));
+        assert_eq!(next(&mut statuses, due), None);
+        assert_eq!(statuses.next_wake(&queue), Some(due + USER_SPACING));
+        statuses.hurry(&cat, start);
+        assert_eq!(next(&mut statuses, due), Some(cat));
+        assert_eq!(next(&mut statuses, due + USER_SPACING), Some(ben));
     }
 }

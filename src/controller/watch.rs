@@ -9,18 +9,17 @@ use backon::ExponentialBuilder;
 use http::Method;
 use http_body_util::BodyExt;
 use kube::runtime::{utils::Backoff, watcher::ExponentialBackoff};
-use serde::Deserialize;
-use serde_json::value::RawValue;
 use tokio::{
     sync::watch,
     time::{Instant, sleep, timeout_at},
 };
 
 use super::{
-    api::{Api, CallError, Payload, decode, escape},
+    api::{Api, CallError, Payload, escape},
     engine::{Message, Outbox},
+    frames::Frames,
     metrics::{Metrics, Verb},
-    source::{Seen, Source, WithMetadata, version},
+    source::{self, Seen, Source, version},
 };
 
 /// How long after it should have ended a watch is taken for dead.
@@ -47,14 +46,6 @@ pub struct Watcher {
     pub timeout: Duration,
     pub outbox: Outbox,
     pub metrics: Arc<Metrics>,
-}
-
-#[derive(Deserialize)]
-struct Line<'a> {
-    #[serde(rename = "type")]
-    kind: &'a str,
-    #[serde(borrow)]
-    object: &'a RawValue,
 }
 
 impl Watcher {
@@ -132,31 +123,20 @@ impl Watcher {
             "{}?watch=true&allowWatchBookmarks=true&timeoutSeconds={seconds}&resourceVersion={position}",
             self.source.path()
         );
-        let mut body =
+        let response =
             timeout_at(started + patience, self.api.open(&path, self.source.accept().1)).await.map_err(silence)??;
+        let (mut frames, mut body) = (Frames::new(response.headers()), response.into_body());
 
-        let mut buffer = Vec::new();
         while let Some(frame) = timeout_at(started + patience, body.frame()).await.map_err(silence)? {
             let Ok(data) = frame.map_err(CallError::transport)?.into_data() else { continue };
-            let Some(last) = data.iter().rposition(|byte| *byte == b'\n') else {
-                buffer.extend_from_slice(&data);
-                continue;
-            };
-            buffer.extend_from_slice(&data[..last]);
+            frames.feed(&data);
             let (mut changes, mut reached) = (Vec::new(), *position);
-            let mut lines = serde_json::Deserializer::from_slice(&buffer).into_iter::<Line>();
-            let result = lines.try_for_each(|line| {
-                reached = self.read(&line.map_err(|error| CallError::Decode(error.to_string()))?, &mut changes)?;
-                Ok(())
-            });
+            let result = self.read(&mut frames, &mut changes, &mut reached);
             if !changes.is_empty() {
                 self.report(Event::Changed(changes)).await;
             }
             *position = reached;
             result?;
-            self.metrics.mark_fresh(self.source);
-            buffer.clear();
-            buffer.extend_from_slice(&data[last + 1..]);
         }
         // Bookmarks are optional; a watch that the server ended on time was alive too.
         if started.elapsed().as_secs() >= seconds {
@@ -165,17 +145,20 @@ impl Watcher {
         Ok(())
     }
 
-    fn read(&self, line: &Line, changes: &mut Vec<(Seen, bool)>) -> Result<u64, CallError> {
-        let json = line.object.get().as_bytes();
-        match line.kind {
-            "ERROR" => Err(CallError::from_status(500, json)),
-            "BOOKMARK" => version(&decode::<WithMetadata>(json)?.metadata.resource_version),
-            kind => {
-                let seen = self.source.decode_one(json)?;
-                let version = seen.version;
-                changes.push((seen, kind == "DELETED"));
-                Ok(version)
+    /// Takes the events that have arrived whole, up to the first error.
+    fn read(&self, frames: &mut Frames, changes: &mut Vec<(Seen, bool)>, reached: &mut u64) -> Result<(), CallError> {
+        while let Some((kind, object)) = frames.next()? {
+            match kind.as_str() {
+                "ERROR" => return Err(CallError::from_status(500, &object)),
+                "BOOKMARK" => *reached = version(&source::metadata(&object)?.resource_version)?,
+                _ => {
+                    let seen = self.source.decode_event(&object)?;
+                    *reached = seen.version;
+                    changes.push((seen, kind == "DELETED"));
+                }
             }
+            self.metrics.mark_fresh(self.source);
         }
+        Ok(())
     }
 }

@@ -6,10 +6,10 @@ use http::Method;
 use serde_json::json;
 
 use super::{
-    api::{self, Api, CallError, JSON, METADATA_ONLY, Payload, decode},
+    api::{self, Api, CallError, JSON, METADATA_ONLY, Payload},
     metrics::Verb,
     protobuf,
-    source::{WithMetadata, version},
+    source::{WithMetadata, manifest, version},
 };
 use crate::{
     api::{API_VERSION, Kind},
@@ -91,7 +91,7 @@ impl Write {
                 api.call(
                     Method::PATCH,
                     &path(Some(name)),
-                    JSON,
+                    accept,
                     Payload::MergePatch(&object.to_patch(&self.key, live, *version)),
                 )
                 .await
@@ -104,8 +104,7 @@ impl Write {
         };
         match (answer, &self.after) {
             (Ok(body), Some(sent)) => {
-                let manifest = if protobuf::is_protobuf(&body) { protobuf::role_binding(&body) } else { decode(&body) };
-                let (mut object, version) = self.stored(manifest?)?;
+                let (mut object, version) = self.stored(manifest(&body)?)?;
                 // Taking off labels that admission puts on could never end. Only on a ClusterRole do they mean access.
                 if *kind != ObjectKind::ClusterRole {
                     object.labels.retain(|label, _| sent.labels.contains_key(label));

@@ -149,6 +149,10 @@ impl Object {
     /// Server-side apply would leave other managers' labels and aggregation rule in place.
     pub fn to_patch(&self, key: &Key, live: &Self, version: u64) -> Value {
         let mut patch = self.to_manifest(key);
+        let is_same_binding = self.role_key(key).is_some_and(|role| Some(role) == live.role_key(key));
+        if is_same_binding && self.labels == live.labels && self.owner == live.owner && !live.has_other_owners {
+            return json!({"metadata": {"resourceVersion": version.to_string()}, "subjects": patch["subjects"].take()});
+        }
         let mut labels: Map<_, _> = live.labels.keys().map(|key| (key.to_string(), Value::Null)).collect();
         labels.extend(self.labels.iter().map(|(key, value)| (key.to_string(), json!(value))));
         patch["metadata"]["labels"] = labels.into();

@@ -85,7 +85,11 @@ impl Engine {
             // Whatever the cascade mode and whoever's finalizer, a resource stops counting when it is deleted.
             Item::Ours { resource, is_terminating, .. } if is_gone || is_terminating => self.forget(&resource.id),
             Item::Ours { resource, status, .. } => {
+                let is_edited = status.observed_generation != Some(resource.meta.generation);
                 self.statuses.observe(&resource.id, status, version, Instant::now());
+                if is_edited {
+                    self.statuses.hurry(&resource.id, Instant::now());
+                }
                 self.planner.set_resource(*resource);
             }
             Item::Native(key, object) => {
