@@ -62,28 +62,34 @@ fn measure(options: &Options, recorder: &mut Recorder) {
             recorder.begin(Setting { size, world, entrant });
             World::new(world, size)
         };
-        for round in 0..options.rounds(size) {
+        let mut floor = runs::floor::Samples::default();
+        // The contenders take turns, so that the machine's drift hits them alike.
+        for round in 0..options.rounds {
+            let is_last = round + 1 == options.rounds;
             if on_cluster(Who::Floor, Plain) {
                 let concurrency = *floor_concurrency.get_or_insert_with(runs::floor::best_bulk_concurrency);
                 let world = begin(recorder, Plain, Entrant::Floor);
-                runs::floor::run(options, recorder, world, concurrency, round > 0);
+                runs::floor::run(options, recorder, world, concurrency, &mut floor);
+                if is_last {
+                    floor.record_best(recorder);
+                }
             }
             if on_cluster(Who::Rolewright, Plain) {
                 let world = begin(recorder, Plain, Entrant::Rolewright);
-                runs::rolewright::run(options, recorder, world, round > 0);
+                runs::rolewright::run(options, recorder, world, options.repeats_per_round(), is_last);
             }
         }
         if options.includes(Who::Rolewright, Rich) {
             let world = begin(recorder, Rich, Entrant::Rolewright);
             if options.runs(Step::Cluster) {
-                runs::rolewright::run(options, recorder, world.clone(), false);
+                runs::rolewright::run(options, recorder, world.clone(), options.repeats, true);
             }
             if options.runs(Step::Commands) {
-                runs::commands::run(recorder, world, options.slow_repeats());
+                runs::commands::run(recorder, world, options.repeats);
             }
         }
         if on_cluster(Who::RbacManager, Plain) {
-            for layout in options.layouts(size, runs::rbac_manager::better_layout(&recorder.results(), size)) {
+            for layout in options.layouts.iter().copied() {
                 let world = begin(recorder, Plain, layout.entrant());
                 runs::rbac_manager::run(options, recorder, world, layout);
             }

@@ -7,7 +7,7 @@ use clap::{Parser, ValueEnum};
 use crate::results::Entrant;
 use crate::world::{TEAM_SIZE, WorldKind};
 
-/// Up to this many namespaces, a round is cheap enough to repeat.
+/// Up to this many namespaces, rbac-manager's changes are quick enough to repeat.
 const SMALL: usize = 500;
 
 /// Measures Rolewright beside a bare client and rbac-manager, each on a fresh control plane.
@@ -25,13 +25,13 @@ pub struct Options {
     /// Steps to leave out.
     #[arg(long, value_delimiter = ',')]
     pub skip: Vec<Step>,
-    /// Fresh clusters on which the floor and Rolewright apply all grants [default: 3 up to 500 namespaces, else 1]
-    #[arg(long, value_parser = positive)]
-    rounds: Option<usize>,
-    /// Samples of each small change. Restarts and commands are sampled at most three times.
-    #[arg(long, default_value_t = 7, value_parser = positive)]
+    /// Fresh clusters on which the floor and Rolewright each run in the plain world. The rich world has one.
+    #[arg(long, default_value_t = 3, value_parser = positive)]
+    pub rounds: usize,
+    /// Samples of each small change, restart and command, spread evenly over the rounds.
+    #[arg(long, default_value_t = 9, value_parser = positive)]
     pub repeats: usize,
-    /// The same for rbac-manager [default: 3 up to 500 namespaces, else 1]
+    /// Samples of each small change for rbac-manager [default: 3 up to 500 namespaces, else 1]
     #[arg(long, value_parser = positive)]
     peer_repeats: Option<usize>,
     /// Seconds after which a restart is given up, and reported as a lower bound.
@@ -46,9 +46,9 @@ pub struct Options {
     /// The file or folder with rbac-manager's CRD, ServiceAccount and RBAC.
     #[arg(long, requires = "rbac_manager", value_parser = existing)]
     pub rbac_manager_manifests: Option<PathBuf>,
-    /// rbac-manager's layouts [default: both up to 500 namespaces, else the one that did better at a smaller size]
-    #[arg(long, value_delimiter = ',')]
-    layouts: Vec<Layout>,
+    /// rbac-manager's layouts.
+    #[arg(long, value_delimiter = ',', default_value = "single,per-team")]
+    pub layouts: Vec<Layout>,
     /// A further argument for `rolewright run`, such as --operator-arg=--concurrency=32.
     #[arg(long)]
     pub operator_arg: Vec<String>,
@@ -97,8 +97,6 @@ pub enum Layout {
 }
 
 impl Layout {
-    pub const ALL: [Self; 2] = [Self::Single, Self::PerTeam];
-
     pub fn entrant(self) -> Entrant {
         match self {
             Self::Single => Entrant::RbacManagerSingle,
@@ -117,29 +115,13 @@ impl Options {
         available && self.contenders.contains(&who) && self.worlds.contains(&world)
     }
 
-    pub fn rounds(&self, size: usize) -> usize {
-        self.rounds.unwrap_or(affordable(size))
+    pub fn repeats_per_round(&self) -> usize {
+        self.repeats.div_ceil(self.rounds)
     }
 
     pub fn peer_repeats(&self, size: usize) -> usize {
-        self.peer_repeats.unwrap_or(affordable(size))
+        self.peer_repeats.unwrap_or(if size <= SMALL { 3 } else { 1 })
     }
-
-    pub fn slow_repeats(&self) -> usize {
-        self.repeats.min(3)
-    }
-
-    pub fn layouts(&self, size: usize, better_so_far: Layout) -> Vec<Layout> {
-        match self.layouts.as_slice() {
-            [] if size <= SMALL => Layout::ALL.to_vec(),
-            [] => vec![better_so_far],
-            chosen => chosen.to_vec(),
-        }
-    }
-}
-
-fn affordable(size: usize) -> usize {
-    if size <= SMALL { 3 } else { 1 }
 }
 
 fn positive(text: &str) -> Result<usize, String> {

@@ -1,6 +1,7 @@
 //! A bare client that makes the calls that an operator cannot avoid, under Rolewright's ServiceAccount.
 
 use std::collections::HashMap;
+use std::io;
 use std::sync::RwLock;
 
 use rolewright_e2e::{Client, Cluster, NATIVE_KINDS, OPERATOR_NAMESPACE, OUR_KINDS};
@@ -55,11 +56,13 @@ impl Floor {
         });
     }
 
-    /// Does not parse the answer.
+    /// Asks for the encoding that Rolewright asks for, which is the cheapest to write, and does not parse the answer.
     fn write(&self, method: &str, key: &str, content_type: &str, body: &Value) {
         let path = self.writer.path("RoleBinding", key);
-        let answer = self.writer.send(method, &path, &[("Content-Type", content_type)], &body.to_string());
-        answer.unwrap_or_else(|error| panic!("cannot {method} {path}: {error}"));
+        let headers = [("Content-Type", content_type), ("Accept", "application/vnd.kubernetes.protobuf")];
+        let answer = self.writer.stream(method, &path, &headers, &body.to_string());
+        let mut answer = answer.unwrap_or_else(|error| panic!("cannot {method} {path}: {error}"));
+        io::copy(&mut answer, &mut io::sink()).expect("read the answer");
     }
 }
 

@@ -45,11 +45,16 @@ pub fn run(recorder: &mut Recorder, mut world: World, repeats: usize) {
         (Measure::Diff, Measure::DiffMemory, answer(args[4], 1)),
     ];
 
-    let parses: Vec<[f64; 2]> = (0..repeats).map(|_| [&parse_old, &parse_new].map(|it| it.seconds(&scratch))).collect();
-    recorder.record(Measure::Parse, parses.iter().map(|[old, _]| *old));
-    recorder.record(Measure::ParseBoth, parses.iter().map(|[old, new]| old + new));
-    for (time, memory, invocation) in commands {
-        recorder.record(time, (0..repeats).map(|_| invocation.seconds(&scratch)));
+    // The commands take turns, so that drift hits them alike.
+    let turn = |_| {
+        let [old, new] = [&parse_old, &parse_new].map(|it| it.seconds(&scratch));
+        ([old, old + new], commands.each_ref().map(|(_, _, invocation)| invocation.seconds(&scratch)))
+    };
+    let turns: Vec<_> = (0..repeats).map(turn).collect();
+    recorder.record(Measure::Parse, turns.iter().map(|([old, _], _)| *old));
+    recorder.record(Measure::ParseBoth, turns.iter().map(|([_, both], _)| *both));
+    for (index, (time, memory, invocation)) in commands.into_iter().enumerate() {
+        recorder.record(time, turns.iter().map(|(_, times)| times[index]));
         recorder.record(memory, [invocation.peak_memory()]);
     }
 }

@@ -1,5 +1,6 @@
 //! The floor, at whichever concurrency suits each measure best.
 
+use std::collections::BTreeMap;
 use std::time::Instant;
 
 use super::cluster_for;
@@ -25,55 +26,76 @@ pub fn best_bulk_concurrency() -> usize {
     let mut next_batch = || batches.next().expect("two teams for each try");
     // Opens the connections.
     floor.grant(&world, next_batch());
-    let (concurrency, _) = best_level(&BULK_LEVELS, PASSES, |level| {
+    let mut tries = ByLevel::default();
+    tries.sample(&BULK_LEVELS, PASSES, |level| {
         floor.concurrency = level;
         seconds(|| floor.grant(&world, next_batch()))
     });
-    concurrency
+    tries.best().expect("at least one level").0
 }
 
-pub fn run(options: &Options, recorder: &mut Recorder, world: World, concurrency: usize, only_bulk: bool) {
+pub fn run(options: &Options, recorder: &mut Recorder, world: World, concurrency: usize, samples: &mut Samples) {
     let (cluster, ()) = cluster_for(&world, |_| ());
     let mut trial = Trial::begin(&cluster, world, Floor::new(&cluster, concurrency));
     let bulk = trial.bulk(false).seconds;
     trial.check_plan();
     recorder.record_floor(Measure::Bulk, vec![bulk], concurrency);
-    if only_bulk {
-        return;
-    }
 
     if options.runs(Step::Changes) {
-        let mut sample = |levels: &[usize], change: fn(&mut Trial<Floor>) -> f64| {
-            best_level(levels, options.repeats, |level| {
+        let mut sample = |so_far: &mut ByLevel, levels: &[usize], change: fn(&mut Trial<Floor>) -> f64| {
+            so_far.sample(levels, options.repeats_per_round(), |level| {
                 trial.contender.concurrency = level;
                 trial.rest();
                 change(&mut trial)
-            })
+            });
         };
-        let revocations = sample(&[4, 16, 50], |trial| trial.revoke().0);
-        let namespaces = sample(&[1, 4, 10], |trial| trial.new_namespace());
+        sample(&mut samples.revocations, &[4, 16, 50], |trial| trial.revoke().0);
+        sample(&mut samples.namespaces, &[1, 4, 10], |trial| trial.new_namespace());
         trial.check_plan();
-        recorder.record_floor(Measure::NewNamespace, namespaces.1, namespaces.0);
-        recorder.record_floor(Measure::Revocation, revocations.1, revocations.0);
     }
     if options.runs(Step::Restart) {
         let list = |_| {
             trial.rest();
             seconds(|| trial.contender.list_watched_kinds())
         };
-        recorder.record(Measure::Restart, (0..options.slow_repeats()).map(list));
+        recorder.record(Measure::Restart, (0..options.repeats_per_round()).map(list));
     }
 }
 
-/// The level with the lowest median, and its samples. The levels take turns, so that drift hits them alike.
-fn best_level(levels: &[usize], repeats: usize, mut sample: impl FnMut(usize) -> f64) -> (usize, Vec<f64>) {
-    let mut all: Vec<(usize, Vec<f64>)> = levels.iter().map(|level| (*level, Vec::new())).collect();
-    for _ in 0..repeats {
-        for (level, samples) in &mut all {
-            samples.push(sample(*level));
+/// The small changes of all rounds, since the best level is known only after the last.
+#[derive(Default)]
+pub struct Samples {
+    namespaces: ByLevel,
+    revocations: ByLevel,
+}
+
+impl Samples {
+    pub fn record_best(&self, recorder: &mut Recorder) {
+        for (measure, samples) in [(Measure::NewNamespace, &self.namespaces), (Measure::Revocation, &self.revocations)]
+        {
+            if let Some((level, samples)) = samples.best() {
+                recorder.record_floor(measure, samples.to_vec(), level);
+            }
         }
     }
-    all.into_iter().min_by(|a, b| median(&a.1).total_cmp(&median(&b.1))).expect("at least one level")
+}
+
+#[derive(Default)]
+struct ByLevel(BTreeMap<usize, Vec<f64>>);
+
+impl ByLevel {
+    /// The levels take turns, so that drift hits them alike.
+    fn sample(&mut self, levels: &[usize], repeats: usize, mut sample: impl FnMut(usize) -> f64) {
+        for &level in levels.iter().cycle().take(levels.len() * repeats) {
+            self.0.entry(level).or_default().push(sample(level));
+        }
+    }
+
+    /// The level with the lowest median, and its samples.
+    fn best(&self) -> Option<(usize, &[f64])> {
+        let all = self.0.iter().map(|(level, samples)| (*level, samples.as_slice()));
+        all.min_by(|a, b| median(a.1).total_cmp(&median(b.1)))
+    }
 }
 
 fn seconds(work: impl FnOnce()) -> f64 {

@@ -6,7 +6,7 @@ use super::cluster_for;
 use crate::contenders::rbac_manager::{RbacManager, install};
 use crate::options::{Layout, Options, Step};
 use crate::recorder::Recorder;
-use crate::results::{Measure, Results};
+use crate::results::Measure;
 use crate::trial::Trial;
 use crate::world::World;
 
@@ -53,19 +53,4 @@ fn at_rest<'a, T>(
         change(trial)
     };
     (0..repeats).map(sample).collect()
-}
-
-/// The layout with the lower product of times at the largest size below `size` at which both ran.
-pub fn better_layout(results: &Results, size: usize) -> Layout {
-    let product = |size, layout: Layout| -> Option<f64> {
-        Measure::COMPARED
-            .iter()
-            .map(|measure| Some(results.plain(size, layout.entrant(), *measure)?.median()))
-            .product()
-    };
-    let mut smaller = results.sizes().into_iter().rev().filter(|other| *other < size);
-    match smaller.find_map(|size| product(size, Layout::Single).zip(product(size, Layout::PerTeam))) {
-        Some((single, per_team)) if per_team < single => Layout::PerTeam,
-        _ => Layout::Single,
-    }
 }

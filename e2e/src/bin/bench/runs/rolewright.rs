@@ -25,7 +25,8 @@ struct Run<'a> {
     status: StatusWatch,
 }
 
-pub fn run(options: &Options, recorder: &mut Recorder, world: World, only_bulk: bool) {
+/// The minute at rest and the forced relist are left to the last round.
+pub fn run(options: &Options, recorder: &mut Recorder, world: World, repeats: usize, is_last: bool) {
     let rich = world.kind == WorldKind::Rich;
     let (cluster, ()) = cluster_for(&world, |_| ());
     let mut trial = Trial::begin(&cluster, world, Rolewright::new(&cluster, &options.operator_arg));
@@ -41,21 +42,21 @@ pub fn run(options: &Options, recorder: &mut Recorder, world: World, only_bulk: 
     recorder.record(Measure::RevocationInBulk, bulk.revocation);
     recorder.record(Measure::StatusCatchUp, [status_time.as_secs_f64()]);
     recorder.record(Measure::StatusWrites, [RequestCounts::read(&cluster).status_writes() - status_writes]);
-    if only_bulk {
-        return;
-    }
 
     if options.runs(Step::Changes) {
-        run.small_changes(recorder, options.repeats);
+        run.small_changes(recorder, repeats);
         if rich {
-            run.changes_during_status(recorder, options.slow_repeats());
+            run.changes_during_status(recorder, repeats);
         }
     }
     if options.runs(Step::Restart) {
-        run.restarts(recorder, options);
-        if options.runs(Step::Idle) && !rich {
+        run.restarts(recorder, repeats, Duration::from_secs(options.restart_cap));
+        if options.runs(Step::Idle) && !rich && is_last {
             recorder.record_capped(Measure::CallsAtRest, &[run.trial.calls_at_rest()]);
         }
+    }
+    if !is_last {
+        return;
     }
     if options.runs(Step::Relist) {
         run.force_relist();
@@ -147,11 +148,11 @@ impl Run<'_> {
         }
     }
 
-    fn restarts(&mut self, recorder: &mut Recorder, options: &Options) {
+    fn restarts(&mut self, recorder: &mut Recorder, repeats: usize, cap: Duration) {
         let (mut times, mut writes) = (Vec::new(), Vec::new());
-        for _ in 0..options.slow_repeats() {
+        for _ in 0..repeats {
             self.trial.rest();
-            let (time, writes_before) = self.trial.restart(Duration::from_secs(options.restart_cap));
+            let (time, writes_before) = self.trial.restart(cap);
             self.catch_up();
             times.push(time);
             writes.push(RequestCounts::read(self.trial.cluster).writes() - writes_before);
