@@ -63,7 +63,7 @@ fn measure(options: &Options, recorder: &mut Recorder) {
             World::new(world, size)
         };
         let mut floor = runs::floor::Samples::default();
-        // The contenders take turns, so that the machine's drift hits them alike.
+        // The contenders and the worlds take turns, so that the machine's drift hits them alike.
         for round in 0..options.rounds {
             let is_last = round + 1 == options.rounds;
             if on_cluster(Who::Floor, Plain) {
@@ -74,19 +74,14 @@ fn measure(options: &Options, recorder: &mut Recorder) {
                     floor.record_best(recorder);
                 }
             }
-            if on_cluster(Who::Rolewright, Plain) {
-                let world = begin(recorder, Plain, Entrant::Rolewright);
-                runs::rolewright::run(options, recorder, world, options.repeats_per_round(), is_last);
+            for kind in [Plain, Rich].into_iter().filter(|kind| on_cluster(Who::Rolewright, *kind)) {
+                let world = begin(recorder, kind, Entrant::Rolewright);
+                runs::rolewright::run(options, recorder, world, is_last);
             }
         }
-        if options.includes(Who::Rolewright, Rich) {
+        if options.includes(Who::Rolewright, Rich) && options.runs(Step::Commands) {
             let world = begin(recorder, Rich, Entrant::Rolewright);
-            if options.runs(Step::Cluster) {
-                runs::rolewright::run(options, recorder, world.clone(), options.repeats, true);
-            }
-            if options.runs(Step::Commands) {
-                runs::commands::run(recorder, world, options.repeats);
-            }
+            runs::commands::run(recorder, world, options.repeats);
         }
         if on_cluster(Who::RbacManager, Plain) {
             for layout in options.layouts.iter().copied() {

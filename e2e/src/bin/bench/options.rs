@@ -25,7 +25,7 @@ pub struct Options {
     /// Steps to leave out.
     #[arg(long, value_delimiter = ',')]
     pub skip: Vec<Step>,
-    /// Fresh clusters on which the floor and Rolewright each run in the plain world. The rich world has one.
+    /// Fresh clusters on which the floor and Rolewright each run, in each of their worlds.
     #[arg(long, default_value_t = 3, value_parser = positive)]
     pub rounds: usize,
     /// Samples of each small change, restart and command, spread evenly over the rounds.

@@ -26,8 +26,8 @@ struct Run<'a> {
 }
 
 /// The minute at rest and the forced relist are left to the last round.
-pub fn run(options: &Options, recorder: &mut Recorder, world: World, repeats: usize, is_last: bool) {
-    let rich = world.kind == WorldKind::Rich;
+pub fn run(options: &Options, recorder: &mut Recorder, world: World, is_last: bool) {
+    let (rich, repeats) = (world.kind == WorldKind::Rich, options.repeats_per_round());
     let (cluster, ()) = cluster_for(&world, |_| ());
     let mut trial = Trial::begin(&cluster, world, Rolewright::new(&cluster, &options.operator_arg));
     trial.rest();
