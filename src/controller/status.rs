@@ -45,6 +45,14 @@ struct Stored {
     failures: u32,
 }
 
+#[derive(Clone, Copy)]
+struct Stale {
+    since: Instant,
+    due: Instant,
+    /// Users come second: there are many, and nothing waits for them unless they were edited.
+    is_paced: bool,
+}
+
 pub struct Job {
     id: Id,
     patch: Option<(Value, StoredStatus)>,
@@ -59,11 +67,9 @@ pub struct Finished {
 #[derive(Default)]
 pub struct Statuses {
     stored: HashMap<Id, Stored>,
-    /// When each became stale.
-    stale: HashMap<Id, Instant>,
-    /// Users come second: there are many, and nothing waits for them unless they are in `edited`.
+    stale: HashMap<Id, Stale>,
+    /// The stale ones in order: those that are not paced, and those that are.
     due: [BTreeSet<(Instant, Id)>; 2],
-    edited: HashSet<Id>,
     next_user: Option<Instant>,
     in_flight: HashSet<Id>,
     not_ready: HashMap<Kind, i64>,
@@ -103,33 +109,33 @@ impl Statuses {
 
     pub fn mark(&mut self, id: Id, now: Instant) {
         if !self.stale.contains_key(&id) {
-            let not_before = self.stored.get(&id).and_then(|stored| stored.not_before);
-            self.stale.insert(id.clone(), now);
-            self.schedule(id, not_before.unwrap_or(now).max(now + SETTLING));
+            self.become_stale(id.kind == Kind::AppUser, id, now);
         }
     }
 
     /// Takes an edited user out of the slow lane, since whoever edited them may be waiting for the status.
     pub fn hurry(&mut self, id: &Id, now: Instant) {
-        if id.kind == Kind::AppUser && self.edited.insert(id.clone()) {
-            self.stale.remove(id);
-            self.mark(id.clone(), now);
+        let waiting = self.stale.get(id).copied();
+        if id.kind == Kind::AppUser && waiting.is_none_or(|stale| stale.is_paced) {
+            waiting.map(|stale| self.due[1].remove(&(stale.due, id.clone())));
+            self.become_stale(false, id.clone(), now);
         }
+    }
+
+    fn become_stale(&mut self, is_paced: bool, id: Id, now: Instant) {
+        let not_before = self.stored.get(&id).and_then(|stored| stored.not_before);
+        self.schedule(id, Stale { since: now, due: not_before.unwrap_or(now).max(now + SETTLING), is_paced });
     }
 
     /// For a standby, whose backlog would grow with every resource that ever was.
     pub fn clear_backlog(&mut self) {
         self.stale.clear();
-        self.edited.clear();
         self.due = Default::default();
     }
 
-    fn schedule(&mut self, id: Id, time: Instant) {
-        self.due[usize::from(self.is_paced(&id))].insert((time, id));
-    }
-
-    fn is_paced(&self, id: &Id) -> bool {
-        id.kind == Kind::AppUser && !self.edited.contains(id)
+    fn schedule(&mut self, id: Id, stale: Stale) {
+        self.due[usize::from(stale.is_paced)].insert((stale.due, id.clone()));
+        self.stale.insert(id, stale);
     }
 
     pub fn depth(&self) -> usize {
@@ -158,13 +164,13 @@ impl Statuses {
     pub fn next(&mut self, planner: &Planner, queue: &Queue, is_warming_up: bool, now: Instant) -> Option<Job> {
         let lane = self.heads().iter().position(|head| head.is_some_and(|time| time <= now))?;
         let (_, id) = self.due[lane].pop_first()?;
-        let since = self.stale.get(&id).copied().unwrap_or(now);
+        let stale = self.stale.remove(&id)?;
         if self.in_flight.contains(&id) {
-            self.schedule(id, now + SPACING);
+            self.schedule(id, Stale { due: now + SPACING, ..stale });
             return None;
         }
         // Behind bulk work they go one at a time anyway, and their turn has been long in coming.
-        let is_paced = self.is_paced(&id) && !queue.is_busy();
+        let is_paced = stale.is_paced && !queue.is_busy();
         let (mut patch, mut conflict) = (None, None);
         if let Some((stored, resource)) = self.stored.get_mut(&id).zip(planner.resources().get(&id)) {
             let status = planner.status(&id, &|key| queue.failure(key), &stored.status.conditions)?;
@@ -173,10 +179,10 @@ impl Statuses {
             let may_pass = match ready.reason {
                 Reason::Synced | Reason::WriteFailed | Reason::InvalidSpec => false,
                 Reason::AdmissionPolicyMissing if is_warming_up => true,
-                _ => is_news && now < since + BENEFIT_OF_DOUBT,
+                _ => is_news && now < stale.since + BENEFIT_OF_DOUBT,
             };
             if may_pass {
-                self.schedule(id, now + SETTLING);
+                self.schedule(id, Stale { due: now + SETTLING, ..stale });
                 return None;
             }
             conflict = (is_news && ready.reason == Reason::Conflict)
@@ -195,8 +201,6 @@ impl Statuses {
                 }
             }
         }
-        self.stale.remove(&id);
-        self.edited.remove(&id);
         let mut events = self.ledger.take(&id);
         events.extend(conflict);
         (patch.is_some() || !events.is_empty()).then(|| {
@@ -276,5 +280,6 @@ mod tests {
         statuses.hurry(&cat, start);
         assert_eq!(next(&mut statuses, due), Some(cat));
         assert_eq!(next(&mut statuses, due + USER_SPACING), Some(ben));
+        assert_eq!(statuses.heads(), [None, None]);
     }
 }
