@@ -6,6 +6,7 @@
 #[cfg(test)]
 mod tests;
 mod trouble;
+mod waiting;
 
 use std::{cmp::Reverse, collections::BTreeSet, time::Duration};
 
@@ -13,7 +14,7 @@ use tokio::time::Instant;
 pub use trouble::Failure;
 use trouble::{Fights, Trouble};
 
-use crate::model::{Divergence, FastMap, Key, Planner, Step, Urgency};
+use crate::model::{Divergence, FastMap, Key, Planner, Step};
 
 /// How long a revocation waits for its replacement, and for a refused update, before it goes ahead by other means.
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -163,61 +164,6 @@ impl Queue {
             .or_else(|| grant.map(|(_, key)| (Lane::Grants, key.clone())))
     }
 
-    fn wait(
-        &mut self,
-        key: &Key,
-        prerequisites: Vec<Key>,
-        mut replacements: Vec<Key>,
-        is_harmless: bool,
-        now: Instant,
-    ) {
-        let mut timer = None;
-        if !replacements.is_empty() {
-            replacements.retain(|other| !self.own_failure(other).is_some_and(|failure| failure.is_refusal));
-            // A replacement that is only standing in a moving line has not "taken five seconds": its revocation
-            // would have stood there too. That holds per namespace; a cluster-wide removal awaits the whole line.
-            let is_moving =
-                self.last_grant.is_some_and(|last| now < last + SECOND) && (is_harmless || key.namespace.is_some());
-            let is_healthy =
-                |other: &Key| self.items.get(other).is_some_and(|item| item.priority.class != Class::Retry);
-            let is_in_line =
-                |other: &Key| self.items.get(other).is_some_and(|item| matches!(item.state, State::Ready(_)));
-            let restarts = is_moving && replacements.iter().any(|other| is_healthy(other) && is_in_line(other));
-            let Some(trouble) = self.trouble(key) else { return };
-            let since = trouble.held_since.filter(|_| !restarts).unwrap_or(now);
-            trouble.held_since = Some(since);
-            if replacements.is_empty() || now >= since + PATIENCE {
-                trouble.urgency = Urgency::Overdue;
-                return;
-            }
-            timer = Some((since + PATIENCE).min(now + SECOND * if key.namespace.is_some() { 4 } else { 1 }));
-        }
-
-        let Some(Item { mut priority, state, .. }) = self.items.get(key).map(|item| Item { trouble: None, ..*item })
-        else {
-            return;
-        };
-        if state == State::Ready(Lane::Revocations) {
-            priority.class = Class::Awaited;
-        }
-        let blocked_by = prerequisites
-            .iter()
-            .find_map(|other| Some(format!("it waits for {other}: {}", self.own_failure(other)?.message)));
-        if self.items.get(key).and_then(|item| item.trouble.as_ref()?.blocked_by.as_ref()) != blocked_by.as_ref() {
-            self.trouble(key).into_iter().for_each(|trouble| trouble.blocked_by.clone_from(&blocked_by));
-            self.troubled.push(key.clone());
-        }
-        let awaited: BTreeSet<_> =
-            prerequisites.into_iter().chain(replacements).filter(|other| self.items.contains_key(other)).collect();
-        for other in &awaited {
-            self.waiters.entry(other.clone()).or_default().insert(key.clone());
-            if let Some(item) = self.items.get(other).filter(|item| priority < item.priority) {
-                self.set_state(other, item.state, Some(priority));
-            }
-        }
-        self.park(key, awaited.len() as u32, timer.or(awaited.is_empty().then_some(now + SECOND)));
-    }
-
     /// Call once the planner has been told of the write's result, and has settled.
     pub fn succeed(&mut self, key: &Key, was_repair: bool, planner: &Planner, now: Instant) {
         if self.items.get(key).is_some_and(|item| item.state == State::InFlight(Lane::Grants)) {
@@ -307,17 +253,6 @@ impl Queue {
         self.release_waiters(key, planner);
         if self.items.is_empty() {
             self.items.shrink_to(1024);
-        }
-    }
-
-    /// Something happened to `key`. A waiter is looked at again once that is so for all that it waits for.
-    fn release_waiters(&mut self, key: &Key, planner: &Planner) {
-        for waiter in self.waiters.remove(key).unwrap_or_default() {
-            match self.items.get_mut(&waiter).map(|item| &mut item.state) {
-                Some(State::Waiting(1)) => self.wake(&waiter, planner),
-                Some(State::Waiting(left @ 2..)) => *left -= 1,
-                _ => {}
-            }
         }
     }
 
