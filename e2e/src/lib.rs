@@ -30,6 +30,7 @@ mod programs;
 mod refusal;
 mod shared;
 mod status;
+mod tunnel;
 mod wait;
 
 pub use access::{AccessWatch, Question, ask};
@@ -45,4 +46,5 @@ pub use process::{Process, Scratch, free_port};
 pub use programs::{Output, program, repository, rolewright, rolewright_binary, run, run_with_input};
 pub use shared::{Exclusive, Shared};
 pub use status::{Kstatus, assert_kstatus_contract, condition, findings, is_ready, kstatus};
+pub use tunnel::Tunnel;
 pub use wait::{PATIENCE, eventually, eventually_within, in_parallel, throughout, wait_until};

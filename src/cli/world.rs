@@ -45,7 +45,7 @@ pub fn plan(objects: Objects, settings: Settings, is_guarded: bool, now: Timesta
     planner.set_guarded(is_guarded);
     planner.set_discovery(objects.discovery);
     objects.namespaces.into_iter().for_each(|(name, labels)| planner.set_namespace(&name, labels));
-    objects.natives.into_iter().for_each(|(key, object)| planner.set_live(&key, Some((object, 0))));
+    objects.natives.into_iter().for_each(|(key, object)| planner.set_live(&key, Some((object.into(), 0))));
     objects.resources.into_values().for_each(|resource| planner.set_resource(resource));
     if converged {
         planner.converge(now);

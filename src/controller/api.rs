@@ -1,6 +1,6 @@
 //! Calls to the API server, each with a deadline and none retried here.
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use bytes::Bytes;
 use http::{Method, Request, Response, header};
@@ -9,7 +9,11 @@ use kube::client::Body;
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::Value;
 
-use super::{Error, connection, protobuf};
+use super::{
+    Error,
+    connection::{Connections, Route},
+    protobuf,
+};
 use crate::model::shorten;
 
 pub const JSON: &str = "application/json";
@@ -94,7 +98,8 @@ pub enum Payload<'a> {
 
 #[derive(Clone)]
 pub struct Api {
-    client: kube::Client,
+    connections: Arc<Connections>,
+    route: Route,
     deadline: Duration,
 }
 
@@ -107,7 +112,11 @@ impl Api {
             header::USER_AGENT,
             header::HeaderValue::from_static(concat!("rolewright/", env!("CARGO_PKG_VERSION"))),
         ));
-        Ok(Self { client: connection::client(config).map_err(Box::new)?, deadline })
+        Ok(Self { connections: Arc::new(Connections::new(config).map_err(Box::new)?), route: Route::Own, deadline })
+    }
+
+    pub(super) fn over(&self, route: Route) -> Self {
+        Self { route, ..self.clone() }
     }
 
     pub async fn get<T: DeserializeOwned>(&self, path: &str, accept: &str) -> Result<T, CallError> {
@@ -129,20 +138,34 @@ impl Api {
         accept: &str,
         payload: Payload<'_>,
     ) -> Result<Bytes, CallError> {
-        self.in_time(async {
-            let body = self.send(method, path, accept, payload).await?.into_body();
-            Ok(body.collect().await.map_err(CallError::transport)?.to_bytes())
-        })
-        .await
+        self.in_time(async { whole(self.send(method, path, accept, payload).await?.into_body()).await }).await
     }
 
-    /// Starts a watch. The deadline covers only the wait for its headers.
+    /// Starts a watch or a page of a list. The deadline covers only the wait for its headers.
     pub(super) async fn open(&self, path: &str, accept: &str) -> Result<Response<Body>, CallError> {
         self.in_time(self.send(Method::GET, path, accept, Payload::None)).await
     }
 
+    pub(super) async fn rest_of(&self, body: Body) -> Result<Bytes, CallError> {
+        self.in_time(whole(body)).await
+    }
+
+    /// The next bytes of an answer, each wait with a deadline of its own.
+    pub(super) async fn next_of(&self, body: &mut Body) -> Result<Option<Bytes>, CallError> {
+        let frame = self.in_time(async { body.frame().await.transpose().map_err(CallError::transport) }).await?;
+        Ok(frame.map(|frame| frame.into_data().unwrap_or_default()))
+    }
+
+    /// Takes note that a call got no answer within `deadline`.
+    pub(super) fn missed(&self, deadline: Duration) -> CallError {
+        if self.route == Route::Shared {
+            self.connections.stop_sharing();
+        }
+        CallError::Deadline(deadline)
+    }
+
     async fn in_time<T>(&self, call: impl Future<Output = Result<T, CallError>>) -> Result<T, CallError> {
-        tokio::time::timeout(self.deadline, call).await.unwrap_or(Err(CallError::Deadline(self.deadline)))
+        tokio::time::timeout(self.deadline, call).await.unwrap_or_else(|_| Err(self.missed(self.deadline)))
     }
 
     async fn send(
@@ -166,12 +189,16 @@ impl Api {
                 request.header(header::CONTENT_TYPE, kind).body(value.to_string().into_bytes().into())
             }
         };
-        let response = self.client.send(request.map_err(CallError::transport)?).await.map_err(CallError::transport)?;
+        let request = request.map_err(CallError::transport)?;
+        let response = self.connections.send(request, self.route).await.map_err(CallError::transport)?;
         let code = response.status();
         if code.is_success() {
             return Ok(response);
         }
-        let body = response.into_body().collect().await.map_err(CallError::transport)?.to_bytes();
-        Err(CallError::from_status(code.as_u16(), &body))
+        Err(CallError::from_status(code.as_u16(), &whole(response.into_body()).await?))
     }
+}
+
+async fn whole(body: Body) -> Result<Bytes, CallError> {
+    Ok(body.collect().await.map_err(CallError::transport)?.to_bytes())
 }

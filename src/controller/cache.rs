@@ -1,22 +1,22 @@
 //! Feeds the planner with native objects from two sides, watches and the answers to our own writes, without letting
 //! the slower one undo the faster.
 
-use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
-use crate::model::{Key, Object, ObjectKind, Planner};
+use crate::model::{FastMap, FastSet, Key, Object, ObjectKind, Planner};
 
 #[derive(Default)]
 struct Progress {
     /// The version up to which the watch has reported.
     watched: u64,
     /// For objects that we know better than the watch: reports below this version are old news.
-    ahead: HashMap<Key, u64>,
+    ahead: FastMap<Key, u64>,
     /// While a list is under way: the known objects that it has not yet named.
-    unlisted: Option<HashSet<Key>>,
+    unlisted: Option<FastSet<Key>>,
 }
 
 #[derive(Default)]
-pub struct Cache(HashMap<ObjectKind, Progress>);
+pub struct Cache(FastMap<ObjectKind, Progress>);
 
 impl Cache {
     /// What is known now is older than the list, even if versions have gone back with a restore of etcd.
@@ -25,7 +25,7 @@ impl Cache {
         self.0.insert(kind, Progress { unlisted: Some(known.collect()), ..Progress::default() });
     }
 
-    pub fn listed(&mut self, key: &Key, object: Object, version: u64, planner: &mut Planner) {
+    pub fn listed(&mut self, key: &Key, object: Arc<Object>, version: u64, planner: &mut Planner) {
         let progress = self.0.entry(key.kind).or_default();
         progress.unlisted.as_mut().map(|unlisted| unlisted.remove(key));
         if progress.ahead.get(key).is_none_or(|ahead| version >= *ahead) {
@@ -45,7 +45,7 @@ impl Cache {
         progress.watched = version;
     }
 
-    pub fn watched(&mut self, key: &Key, object: Option<Object>, version: u64, planner: &mut Planner) {
+    pub fn watched(&mut self, key: &Key, object: Option<Arc<Object>>, version: u64, planner: &mut Planner) {
         let progress = self.0.entry(key.kind).or_default();
         progress.watched = version;
         if progress.ahead.get(key).is_none_or(|ahead| version >= *ahead) {
@@ -55,7 +55,7 @@ impl Cache {
     }
 
     /// An object as a call returned it.
-    pub fn answered(&mut self, key: &Key, object: Object, version: u64, planner: &mut Planner) {
+    pub fn answered(&mut self, key: &Key, object: Arc<Object>, version: u64, planner: &mut Planner) {
         let progress = self.0.entry(key.kind).or_default();
         let known = planner.live().version(key);
         if known == Some(version) {
@@ -79,7 +79,7 @@ impl Cache {
     }
 }
 
-fn store(key: &Key, object: Option<Object>, version: u64, planner: &mut Planner) {
+fn store(key: &Key, object: Option<Arc<Object>>, version: u64, planner: &mut Planner) {
     if object.is_none() || planner.live().version(key) != Some(version) {
         planner.set_live(key, object.map(|object| (object, version)));
     }
@@ -87,12 +87,14 @@ fn store(key: &Key, object: Option<Object>, version: u64, planner: &mut Planner)
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
+
     use super::Cache;
     use crate::model::{Key, Manifest, Object, ObjectKind::Role, Planner};
 
-    fn setting() -> (Cache, Planner, Key, Object) {
+    fn setting() -> (Cache, Planner, Key, Arc<Object>) {
         let (key, object) = Manifest::default().into_object(Role);
-        (Cache::default(), Planner::default(), key, object)
+        (Cache::default(), Planner::default(), key, Arc::new(object))
     }
 
     #[test]

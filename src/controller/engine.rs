@@ -21,6 +21,7 @@ use super::{
     Error, Options,
     api::Api,
     cache::Cache,
+    connection::Route,
     environment::{Environment, Report},
     leader::Leadership,
     metrics::Metrics,
@@ -32,7 +33,7 @@ use super::{
 };
 use crate::{
     api::Kind,
-    model::{Id, Planner, Settings},
+    model::{Id, ObjectKind, Planner, Settings},
 };
 
 /// Bounds the pages of a list that wait in memory.
@@ -99,9 +100,9 @@ impl Engine {
         let outbox = Outbox(sender);
         let start = |source| {
             let (restart, restarts) = watch::channel(Restart::Watch);
-            let timeout = options.watch_timeout;
-            let watcher =
-                Watcher { api: api.clone(), source, timeout, outbox: outbox.clone(), metrics: metrics.clone() };
+            let is_bulk = source == Source::Native(ObjectKind::RoleBinding);
+            let (api, timeout) = (api.over(if is_bulk { Route::Own } else { Route::Shared }), options.watch_timeout);
+            let watcher = Watcher { api, source, timeout, outbox: outbox.clone(), metrics: metrics.clone() };
             tokio::spawn(watcher.run(restarts));
             (source, restart)
         };
@@ -116,7 +117,7 @@ impl Engine {
             landed: Vec::new(),
             has_taken_over: false,
             gauges_due: None,
-            api,
+            api: api.over(Route::Shared),
             metrics,
             leadership,
             inbox,
@@ -224,7 +225,10 @@ impl Engine {
     fn start_writes(&mut self) {
         let now = Instant::now();
         while let Some((key, step)) = self.queue.next(&self.planner, now) {
-            let (write, api) = (Write::new(key, step, &self.planner), self.api.clone());
+            // Grants that hang must not use up the streams that a revocation needs.
+            let revokes = self.planner.divergence(&key).is_some_and(|divergence| divergence.revokes);
+            let api = self.api.over(if revokes { Route::Shared } else { Route::Own });
+            let write = Write::new(key, step, &self.planner);
             self.spawn_as_leader(async move {
                 let outcome = write.perform(&api).await;
                 Message::Written(write, outcome)

@@ -1,7 +1,7 @@
 //! Cuts a watch's bytes into events: lines of JSON, or protobuf messages that each follow their length.
 
 use bytes::{Bytes, BytesMut};
-use http::{HeaderMap, header};
+use http::HeaderMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use tokio_util::codec::{AnyDelimiterCodec, Decoder, LengthDelimitedCodec};
@@ -30,10 +30,8 @@ struct Line<'a> {
 }
 
 impl Frames {
-    /// Goes by the answer's headers, since a proxy may give JSON whatever was asked for.
     pub fn new(headers: &HeaderMap) -> Self {
-        let content_type = headers.get(header::CONTENT_TYPE).and_then(|value| value.to_str().ok());
-        let codec = match content_type.is_some_and(|value| value.starts_with(protobuf::MEDIA_TYPE)) {
+        let codec = match protobuf::is_announced(headers) {
             true => Codec::Protobuf(LengthDelimitedCodec::new()),
             false => Codec::Json(AnyDelimiterCodec::new(b"\n".into(), Vec::new())),
         };
@@ -66,6 +64,8 @@ impl Frames {
 
 #[cfg(test)]
 mod tests {
+    use http::header;
+
     use super::*;
 
     /// The events of `stream`, fed in pieces of `size` bytes.

@@ -30,7 +30,7 @@ pub struct Options {
     #[arg(long, default_value_t = 64, value_parser = clap::value_parser!(u16).range(1..=1024), value_name = "N")]
     pub concurrency: u16,
 
-    /// The deadline of each API call and of each page of a list
+    /// The deadline of each API call and of each wait for more of a list
     #[arg(long, default_value = "10s", value_parser = duration, value_name = "DURATION")]
     pub request_timeout: Duration,
 

@@ -1,20 +1,22 @@
-//! RoleBindings in Kubernetes' protobuf encoding.
+//! Kubernetes' protobuf encoding, for RoleBindings and namespaces.
 //!
 //! They are nearly all that the operator reads, and the API server writes this several times faster
 //! than JSON. The messages have only the fields that we use. Text is read as bytes, because a protobuf client can
 //! store a name that is not UTF-8, and one such name must not fail the list.
 
+mod objects;
+mod page;
+
 use bytes::Bytes;
+use http::{HeaderMap, header};
+pub use objects::{namespace, role_binding, role_bindings};
+pub use page::Page;
 use prost::Message;
-use serde::de::IgnoredAny;
 
-use super::{api::CallError, source::ListMetadata};
-use crate::{
-    api::Text,
-    model::{Manifest, Metadata, NativeRoleRef, ObjectKind, OwnerReference, Subject, SubjectKind},
-};
+use super::api::CallError;
+use crate::api::Text;
 
-pub const MEDIA_TYPE: &str = "application/vnd.kubernetes.protobuf";
+const MEDIA_TYPE: &str = "application/vnd.kubernetes.protobuf";
 pub const ACCEPT: &str = "application/vnd.kubernetes.protobuf,application/json";
 const MAGIC: &[u8] = b"k8s\0";
 
@@ -46,88 +48,9 @@ struct RawExtension {
     raw: Bytes,
 }
 
-#[derive(Message)]
-struct List {
-    #[prost(message, required, tag = 1)]
-    metadata: ListMeta,
-    #[prost(bytes = "bytes", repeated, tag = 2)]
-    items: Vec<Bytes>,
-}
-
-#[derive(Message)]
-struct ListMeta {
-    #[prost(string, tag = 2)]
-    resource_version: String,
-    #[prost(string, tag = 3)]
-    next_page: String,
-}
-
-#[derive(Message)]
-struct Binding {
-    #[prost(message, required, tag = 1)]
-    metadata: ObjectMeta,
-    #[prost(message, repeated, tag = 2)]
-    subjects: Vec<WireSubject>,
-    #[prost(message, required, tag = 3)]
-    role_ref: RoleRef,
-}
-
-#[derive(Message)]
-struct ObjectMeta {
-    #[prost(bytes = "bytes", tag = 1)]
-    name: Bytes,
-    #[prost(bytes = "bytes", tag = 3)]
-    namespace: Bytes,
-    #[prost(string, tag = 6)]
-    resource_version: String,
-    #[prost(bytes = "bytes", optional, tag = 9)]
-    deletion_timestamp: Option<Bytes>,
-    #[prost(message, repeated, tag = 11)]
-    labels: Vec<Label>,
-    #[prost(message, repeated, tag = 13)]
-    owner_references: Vec<Owner>,
-    #[prost(bytes = "bytes", repeated, tag = 14)]
-    finalizers: Vec<Bytes>,
-}
-
-#[derive(Message)]
-struct Label {
-    #[prost(bytes = "bytes", tag = 1)]
-    key: Bytes,
-    #[prost(bytes = "bytes", tag = 2)]
-    value: Bytes,
-}
-
-#[derive(Message)]
-struct Owner {
-    #[prost(bytes = "bytes", tag = 1)]
-    kind: Bytes,
-    #[prost(bytes = "bytes", tag = 3)]
-    name: Bytes,
-    #[prost(bytes = "bytes", tag = 4)]
-    uid: Bytes,
-    #[prost(bytes = "bytes", tag = 5)]
-    api_version: Bytes,
-    #[prost(bool, optional, tag = 6)]
-    controller: Option<bool>,
-}
-
-#[derive(Message)]
-struct WireSubject {
-    #[prost(bytes = "bytes", tag = 1)]
-    kind: Bytes,
-    #[prost(bytes = "bytes", tag = 3)]
-    name: Bytes,
-    #[prost(bytes = "bytes", tag = 4)]
-    namespace: Bytes,
-}
-
-#[derive(Message)]
-struct RoleRef {
-    #[prost(bytes = "bytes", tag = 2)]
-    kind: Bytes,
-    #[prost(bytes = "bytes", tag = 3)]
-    name: Bytes,
+/// A proxy may give JSON whatever was asked for.
+pub fn is_announced(headers: &HeaderMap) -> bool {
+    headers.get(header::CONTENT_TYPE).is_some_and(|value| value.as_bytes().starts_with(MEDIA_TYPE.as_bytes()))
 }
 
 pub fn is_protobuf(body: &[u8]) -> bool {
@@ -156,51 +79,4 @@ pub fn failure(body: &[u8]) -> Option<(Option<u16>, String)> {
 /// The type of a watch's event, and its object.
 pub fn watch_event(frame: Bytes) -> Result<(String, Bytes), CallError> {
     decode(frame).map(|WatchEvent { kind, object }| (kind, object.raw))
-}
-
-pub fn role_bindings(
-    body: &Bytes,
-) -> Result<(ListMetadata, impl Iterator<Item = Result<Manifest, CallError>>), CallError> {
-    let List { metadata: ListMeta { resource_version, next_page }, items } = unwrap(body)?;
-    Ok((ListMetadata { resource_version, next_page }, items.into_iter().map(|item| decode(item).map(manifest))))
-}
-
-pub fn role_binding(body: &Bytes) -> Result<Manifest, CallError> {
-    unwrap(body).map(manifest)
-}
-
-fn manifest(Binding { metadata, subjects, role_ref }: Binding) -> Manifest {
-    let owner = |owner: &Owner| OwnerReference {
-        api_version: text(&owner.api_version),
-        kind: text(&owner.kind),
-        name: text(&owner.name),
-        uid: text(&owner.uid),
-        controller: owner.controller,
-    };
-    // The API server admits no other kinds, here and for the role.
-    let subject = |subject: &WireSubject| Subject {
-        kind: match &*subject.kind {
-            b"Group" => SubjectKind::Group,
-            b"ServiceAccount" => SubjectKind::ServiceAccount,
-            _ => SubjectKind::User,
-        },
-        namespace: (!subject.namespace.is_empty()).then(|| text(&subject.namespace)),
-        name: text(&subject.name),
-    };
-    let role_kind = if &*role_ref.kind == b"Role" { ObjectKind::Role } else { ObjectKind::ClusterRole };
-    Manifest {
-        metadata: Metadata {
-            name: text(&metadata.name),
-            namespace: Some(text(&metadata.namespace)),
-            resource_version: metadata.resource_version,
-            deletion_timestamp: metadata.deletion_timestamp.map(|_| IgnoredAny),
-            labels: Some(metadata.labels.iter().map(|label| (text(&label.key), text(&label.value))).collect()),
-            owner_references: Some(metadata.owner_references.iter().map(owner).collect()),
-            finalizers: Some(vec![IgnoredAny; metadata.finalizers.len()]),
-            ..Metadata::default()
-        },
-        role_ref: Some(NativeRoleRef { kind: role_kind, name: text(&role_ref.name) }),
-        subjects: Some(subjects.iter().map(subject).collect()),
-        ..Manifest::default()
-    }
 }

@@ -1,6 +1,9 @@
 //! The kinds that are watched, and how each is decoded.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::{
+    hash::{DefaultHasher, Hash, Hasher},
+    sync::Arc,
+};
 
 use bytes::Bytes;
 use serde::Deserialize;
@@ -38,7 +41,7 @@ pub enum Item {
         status: StoredStatus,
         is_terminating: bool,
     },
-    Native(Key, Object),
+    Native(Key, Arc<Object>),
     /// No labels: it is terminating.
     Namespace(Text, Option<Labels>),
     /// Of the kinds that describe the cluster itself: the whole of a policy or its binding, the labels of the rest.
@@ -111,25 +114,22 @@ pub fn manifest(body: &Bytes) -> Result<Manifest, CallError> {
     if protobuf::is_protobuf(body) { protobuf::role_binding(body) } else { decode(body) }
 }
 
-pub fn metadata(body: &Bytes) -> Result<Metadata, CallError> {
-    match protobuf::is_protobuf(body) {
-        true => Ok(protobuf::role_binding(body)?.metadata),
-        false => Ok(decode::<WithMetadata>(body)?.metadata),
-    }
-}
-
 fn native(manifest: Manifest, kind: ObjectKind) -> Result<Seen, CallError> {
     let version = version(&manifest.metadata.resource_version)?;
     let (key, object) = manifest.into_object(kind);
-    Ok(Seen { version, item: Item::Native(key, object) })
+    Ok(Seen { version, item: Item::Native(key, Arc::new(object)) })
+}
+
+fn namespace(metadata: Metadata) -> Result<Seen, CallError> {
+    let labels = metadata.deletion_timestamp.is_none().then(|| metadata.labels.unwrap_or_default());
+    Ok(Seen { version: version(&metadata.resource_version)?, item: Item::Namespace(metadata.name, labels) })
 }
 
 impl Source {
-    /// RoleBindings first, since their list takes longest.
     pub fn all() -> impl Iterator<Item = Self> {
         let others =
             [Self::Namespace, Self::CustomResourceDefinition, Self::ApiService, Self::Policy, Self::PolicyBinding];
-        ObjectKind::ALL.map(Self::Native).into_iter().rev().chain(Kind::ALL.map(Self::Ours)).chain(others)
+        ObjectKind::ALL.map(Self::Native).into_iter().chain(Kind::ALL.map(Self::Ours)).chain(others)
     }
 
     pub fn name(self) -> &'static str {
@@ -163,20 +163,23 @@ impl Source {
                 ("application/json;as=PartialObjectMetadataList;g=meta.k8s.io;v=v1,application/json", METADATA_ONLY)
             }
             Self::Native(ObjectKind::RoleBinding) => (protobuf::ACCEPT, protobuf::ACCEPT),
+            Self::Namespace => (protobuf::ACCEPT, JSON),
             _ => (JSON, JSON),
         }
     }
 
-    /// Smaller for kinds whose objects can be large, since a page is held whole.
+    /// A page of JSON is held whole, so it is smaller for kinds whose objects can be large. One of protobuf is not, and
+    /// for each page the API server walks over all that remains of the list.
     pub fn page_size(self) -> usize {
         match self {
             Self::Ours(Kind::AppUser | Kind::AppRole | Kind::AppCatalog) | Self::CustomResourceDefinition => 100,
-            Self::Native(ObjectKind::RoleBinding) => 2000,
+            Self::Native(ObjectKind::RoleBinding) | Self::Namespace => 10_000,
             _ => 500,
         }
     }
 
-    pub fn decode_page(self, body: &Bytes) -> Result<(ListMetadata, Vec<Seen>), CallError> {
+    /// A page of a JSON list.
+    pub fn decode_page(self, body: &[u8]) -> Result<(ListMetadata, Vec<Seen>), CallError> {
         fn each<'a, T: Deserialize<'a>>(
             json: &'a [u8],
             convert: impl Fn(T) -> Result<Seen, CallError>,
@@ -185,12 +188,20 @@ impl Source {
             Ok((metadata, items.unwrap_or_default().into_iter().map(convert).collect::<Result<_, _>>()?))
         }
         match self {
-            Self::Native(kind @ ObjectKind::RoleBinding) if protobuf::is_protobuf(body) => {
-                let (metadata, manifests) = protobuf::role_bindings(body)?;
-                Ok((metadata, manifests.map(|manifest| native(manifest?, kind)).collect::<Result<_, _>>()?))
-            }
             Self::Native(kind) => each(body, |manifest| native(manifest, kind)),
             _ => each(body, |raw: &RawValue| self.decode_json(raw.get().as_bytes())),
+        }
+    }
+
+    /// Items of a protobuf list.
+    pub fn decode_items(self, items: Vec<Bytes>) -> Result<Vec<Seen>, CallError> {
+        let seen = |(key, object, text): (_, _, String)| {
+            Ok(Seen { version: version(&text)?, item: Item::Native(key, object) })
+        };
+        match self {
+            Self::Native(ObjectKind::RoleBinding) => protobuf::role_bindings(items).map(|item| seen(item?)).collect(),
+            Self::Namespace => items.into_iter().map(|item| namespace(protobuf::namespace(item)?)).collect(),
+            _ => Err(CallError::Decode("it is protobuf, which was not asked for".into())),
         }
     }
 
@@ -223,11 +234,10 @@ impl Source {
 
     fn decode_other(self, json: &[u8]) -> Result<Seen, CallError> {
         let WithMetadata { metadata } = decode(json)?;
-        let labels = metadata.labels.unwrap_or_default();
         let item = match self {
-            Self::Namespace => Item::Namespace(metadata.name, metadata.deletion_timestamp.is_none().then_some(labels)),
+            Self::Namespace => return namespace(metadata),
             Self::Policy | Self::PolicyBinding => Item::Other(metadata.name, decode(json)?),
-            _ => Item::Other(metadata.name, serde_json::json!(labels)),
+            _ => Item::Other(metadata.name, serde_json::json!(metadata.labels.unwrap_or_default())),
         };
         Ok(Seen { version: version(&metadata.resource_version)?, item })
     }

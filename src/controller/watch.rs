@@ -6,7 +6,6 @@
 use std::{sync::Arc, time::Duration};
 
 use backon::ExponentialBuilder;
-use http::Method;
 use http_body_util::BodyExt;
 use kube::runtime::{utils::Backoff, watcher::ExponentialBackoff};
 use tokio::{
@@ -15,19 +14,22 @@ use tokio::{
 };
 
 use super::{
-    api::{Api, CallError, Payload, escape},
+    api::{Api, CallError, escape},
     engine::{Message, Outbox},
     frames::Frames,
     metrics::{Metrics, Verb},
-    source::{self, Seen, Source, version},
+    protobuf,
+    source::{self, ListMetadata, Seen, Source, version},
 };
 
 /// How long after it should have ended a watch is taken for dead.
 const GRACE: Duration = Duration::from_secs(5);
+/// Enough of a list to hold a few hundred RoleBindings, most of which are then alike.
+const BATCH_BYTES: usize = 256 * 1024;
 
 pub enum Event {
     ListStarted,
-    /// A page; with the last one comes the list's version.
+    /// Part of a list; with the last one comes the list's version.
     Listed(Vec<Seen>, Option<u64>),
     /// Each object, and whether it is gone.
     Changed(Vec<(Seen, bool)>),
@@ -97,9 +99,7 @@ impl Watcher {
         loop {
             let path =
                 format!("{}?limit={}&continue={}", self.source.path(), self.source.page_size(), escape(&next_page));
-            let body = self.api.call(Method::GET, &path, self.source.accept().0, Payload::None).await?;
-            let (metadata, page) = self.source.decode_page(&body)?;
-            items.extend(page);
+            let metadata = self.page(&path, &mut items).await?;
             if metadata.next_page.is_empty() {
                 let version = version(&metadata.resource_version)?;
                 self.report(Event::Listed(items, Some(version))).await;
@@ -107,10 +107,35 @@ impl Watcher {
                 return Ok(version);
             }
             next_page = metadata.next_page;
-            // The plan's inputs arrive whole, so that it is never made from half a list.
-            if matches!(self.source, Source::Native(_)) {
-                self.report(Event::Listed(std::mem::take(&mut items), None)).await;
+            self.pass_on(&mut items).await;
+        }
+    }
+
+    /// Adds one page to `items`. Protobuf is taken in while the API server is still writing it.
+    async fn page(&self, path: &str, items: &mut Vec<Seen>) -> Result<ListMetadata, CallError> {
+        let response = self.api.open(path, self.source.accept().0).await?;
+        let (is_protobuf, mut body) = (protobuf::is_announced(response.headers()), response.into_body());
+        if !is_protobuf {
+            let (metadata, page) = self.source.decode_page(&self.api.rest_of(body).await?)?;
+            items.extend(page);
+            return Ok(metadata);
+        }
+        let mut page = protobuf::Page::default();
+        while let Some(piece) = self.api.next_of(&mut body).await? {
+            page.feed(&piece);
+            if page.buffered() >= BATCH_BYTES {
+                items.extend(self.source.decode_items(page.items()?)?);
+                self.pass_on(items).await;
             }
+        }
+        items.extend(self.source.decode_items(page.items()?)?);
+        page.finish()
+    }
+
+    /// Only native objects: the plan's inputs arrive whole, so that it is never made from half a list.
+    async fn pass_on(&self, items: &mut Vec<Seen>) {
+        if matches!(self.source, Source::Native(_)) {
+            self.report(Event::Listed(std::mem::take(items), None)).await;
         }
     }
 
@@ -118,7 +143,7 @@ impl Watcher {
     async fn watch(&self, position: &mut u64) -> Result<(), CallError> {
         let seconds = self.timeout.as_secs().max(1);
         let patience = Duration::from_secs(seconds) + GRACE;
-        let (started, silence) = (Instant::now(), |_| CallError::Deadline(patience));
+        let (started, silence) = (Instant::now(), |_| self.api.missed(patience));
         let path = format!(
             "{}?watch=true&allowWatchBookmarks=true&timeoutSeconds={seconds}&resourceVersion={position}",
             self.source.path()
@@ -150,7 +175,7 @@ impl Watcher {
         while let Some((kind, object)) = frames.next()? {
             match kind.as_str() {
                 "ERROR" => return Err(CallError::from_status(500, &object)),
-                "BOOKMARK" => *reached = version(&source::metadata(&object)?.resource_version)?,
+                "BOOKMARK" => *reached = version(&source::manifest(&object)?.metadata.resource_version)?,
                 _ => {
                     let seen = self.source.decode_event(&object)?;
                     *reached = seen.version;

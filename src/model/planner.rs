@@ -89,6 +89,8 @@ struct Dirty {
 struct StaleStatus {
     resources: FastSet<Id>,
     identities: BTreeSet<Subject>,
+    /// Bindings whose every subject is concerned, by address: thousands of keys share one content.
+    bindings: FastMap<usize, Arc<Object>>,
     roles: BTreeSet<Key>,
     /// Kinds that gained or lost a name, which changes what is suggested for a misspelt one.
     names: BTreeSet<Kind>,
@@ -118,8 +120,8 @@ impl Planner {
     }
 
     /// Records a native object with its resource version (0 if it has none), or that it is gone.
-    pub fn set_live(&mut self, key: &Key, object: Option<(Object, u64)>) {
-        let old = self.live.replace(key, object.map(|(object, version)| (Arc::new(object), version)));
+    pub fn set_live(&mut self, key: &Key, object: Option<(Arc<Object>, u64)>) {
+        let old = self.live.replace(key, object);
         let new = self.live.get(key).cloned();
         if old == new {
             return;
@@ -157,10 +159,7 @@ impl Planner {
                         .stale
                         .identities
                         .extend(a.subjects_beyond(Some(b)).chain(b.subjects_beyond(Some(a))).map(Subject::identity)),
-                    None => self
-                        .stale
-                        .identities
-                        .extend(versions().flat_map(|object| object.subjects()).map(Subject::identity)),
+                    None => self.stale.bindings.extend(versions().map(|it| (Arc::as_ptr(it).addr(), it.clone()))),
                 }
             }
         }
@@ -217,7 +216,8 @@ impl Planner {
 
     /// The resources whose status may have changed since this was last called.
     pub fn take_stale_statuses(&mut self) -> FastSet<Id> {
-        let StaleStatus { mut resources, mut identities, roles, names } = take(&mut self.stale);
+        let StaleStatus { mut resources, mut identities, bindings, roles, names } = take(&mut self.stale);
+        identities.extend(bindings.values().flat_map(|binding| binding.subjects()).map(Subject::identity));
         identities.extend(roles.iter().flat_map(|role| self.live.holders_of(role)));
         let users = identities.iter().flat_map(|identity| self.users.reached_by(identity));
         resources.extend(users.map(|name| Id::cluster(Kind::AppUser, name)));

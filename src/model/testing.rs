@@ -69,7 +69,7 @@ pub fn feed(planner: &mut Planner, kind: &str, name: &str, value: Option<&Value>
     manifest["metadata"] = json!({"namespace": namespace, "name": name, "labels": labels});
     let kind: ObjectKind = serde_json::from_value(json!(kind)).unwrap();
     let (key, object) = serde_json::from_value::<Manifest>(manifest).unwrap().into_object(kind);
-    planner.set_live(&key, value.map(|_| (object, 0)));
+    planner.set_live(&key, value.map(|_| (object.into(), 0)));
 }
 
 pub fn pick<T: Clone>(rng: &mut Rng, from: &[T]) -> T {

@@ -2,6 +2,7 @@
 
 mod audit_lines;
 mod chaos;
+mod connections;
 mod leadership;
 mod metrics;
 mod stage;

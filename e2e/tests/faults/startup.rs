@@ -7,7 +7,7 @@ use std::time::Duration;
 use rolewright_e2e::proxy::{Call, Fault, Proxy, Verb};
 use rolewright_e2e::{NATIVE_KINDS, OUR_KINDS, Operator, ask, eventually, throughout, wait_until};
 
-use crate::stage::Stage;
+use crate::stage::{BINDING, Stage, binding, furnish, lean_cluster, reads};
 
 /// Something of every kind, so that each list matters.
 const WORLD: &str = "
@@ -138,4 +138,18 @@ fn a_list_that_fails_leaves_it_unready_with_the_cause_in_the_log() {
         operator.wait_synced();
         throughout(WINDOW, || assert_no_writes(&proxy, &when));
     }
+}
+
+#[test]
+fn a_namespace_that_is_terminating_at_the_start_gets_nothing() {
+    // With no namespace controller it stays terminating, so the test has a cluster to itself.
+    let cluster = lean_cluster();
+    furnish(&cluster);
+    cluster.apply_object(&binding("readers", &["alice"], &["shop", "depot"]));
+    cluster.send("DELETE", &cluster.path("Namespace", "depot"), &[], "").unwrap();
+    let proxy = Proxy::start(cluster.endpoint());
+    let _operator = cluster.operator().through(proxy.endpoint()).start();
+    cluster.wait_ready(BINDING, "readers");
+    cluster.wait_allowed(&reads("alice"));
+    assert_eq!(proxy.calls(|call| call.is(Verb::Create, "rolebindings")).len(), 1);
 }

@@ -143,7 +143,7 @@ impl Engine {
 
     fn learn(&mut self, write: &Write, current: Option<(Object, u64)>) {
         match (current, &write.before) {
-            (Some((object, version)), _) => self.cache.answered(&write.key, object, version, &mut self.planner),
+            (Some((object, version)), _) => self.cache.answered(&write.key, object.into(), version, &mut self.planner),
             (None, Some((_, version))) => self.cache.gone(&write.key, *version, &mut self.planner),
             (None, None) => {}
         }

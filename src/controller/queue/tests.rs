@@ -3,7 +3,7 @@ use tokio::time::Instant;
 
 use super::{Failure, PATIENCE, Queue, SECOND};
 use crate::model::{
-    Key, Object, Planner, Settings, Step,
+    Key, Planner, Settings, Step,
     testing::{World, feed, now, planner},
 };
 
@@ -44,11 +44,7 @@ impl Rig {
     }
 
     fn land(&mut self, (key, step): (Key, Step)) {
-        let object = if let Step::Create(object) | Step::Update(object) = step {
-            Some((Object::clone(&object), 0))
-        } else {
-            None
-        };
+        let object = if let Step::Create(object) | Step::Update(object) = step { Some((object, 0)) } else { None };
         self.planner.set_live(&key, object);
         self.settle();
         self.queue.succeed(&key, false, &self.planner, self.clock);

@@ -7,7 +7,7 @@ use super::{Planner, Step, Urgency};
 use crate::{
     api::{Kind, NamespaceSet},
     model::{
-        Id, Key, Object, Principal, Settings, Subject,
+        Id, Key, Principal, Settings, Subject,
         testing::{NAMESPACES, PEOPLE, World, feed, now, pick, planner, random_edit, random_world, request},
     },
 };
@@ -25,7 +25,7 @@ fn write_one(planner: &mut Planner, rng: &mut Rng) -> Option<Urgency> {
         [Urgency::Normal, Urgency::Overdue].into_iter().flat_map(|urgency| keys.iter().map(move |key| (key, urgency)));
     for (key, urgency) in attempts {
         let object = match planner.step(key, urgency) {
-            Step::Create(object) | Step::Update(object) => Some((Object::clone(&object), 0)),
+            Step::Create(object) | Step::Update(object) => Some((object, 0)),
             Step::Delete => None,
             _ => continue,
         };
