@@ -114,6 +114,14 @@ pub fn manifest(body: &Bytes) -> Result<Manifest, CallError> {
     if protobuf::is_protobuf(body) { protobuf::role_binding(body) } else { decode(body) }
 }
 
+/// Reads only the metadata: the rest of a bookmark is empty, and an empty `roleRef` is no valid one.
+pub fn bookmark(body: &Bytes) -> Result<Metadata, CallError> {
+    match protobuf::is_protobuf(body) {
+        true => Ok(protobuf::role_binding(body)?.metadata),
+        false => Ok(decode::<WithMetadata>(body)?.metadata),
+    }
+}
+
 fn native(manifest: Manifest, kind: ObjectKind) -> Result<Seen, CallError> {
     let version = version(&manifest.metadata.resource_version)?;
     let (key, object) = manifest.into_object(kind);
@@ -240,5 +248,14 @@ impl Source {
             _ => Item::Other(metadata.name, serde_json::json!(metadata.labels.unwrap_or_default())),
         };
         Ok(Seen { version: version(&metadata.resource_version)?, item })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_bookmark_of_bindings_is_read_despite_its_empty_role() {
+        let json = r#"{"metadata": {"resourceVersion": "12"}, "roleRef": {"apiGroup": "", "kind": "", "name": ""}}"#;
+        assert_eq!(super::bookmark(&json.into()).unwrap().resource_version, "12");
     }
 }

@@ -175,7 +175,7 @@ impl Watcher {
         while let Some((kind, object)) = frames.next()? {
             match kind.as_str() {
                 "ERROR" => return Err(CallError::from_status(500, &object)),
-                "BOOKMARK" => *reached = version(&source::manifest(&object)?.metadata.resource_version)?,
+                "BOOKMARK" => *reached = version(&source::bookmark(&object)?.resource_version)?,
                 _ => {
                     let seen = self.source.decode_event(&object)?;
                     *reached = seen.version;
