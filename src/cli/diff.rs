@@ -3,8 +3,10 @@
 mod prose;
 
 use std::collections::{BTreeSet, HashMap};
+use std::panic::resume_unwind;
 use std::path::PathBuf;
 use std::rc::Rc;
+use std::thread;
 
 use clap::ValueEnum;
 use jiff::Timestamp;
@@ -103,11 +105,20 @@ fn of_files(old: Input, new: Input, now: Timestamp) -> Result<(world::Plan, Worl
     let is_defined = |name: &Text| [&old, &new].iter().any(|input| input.loaded.objects.namespaces.contains_key(name));
     let named: BTreeSet<_> =
         only_named(&old).into_iter().chain(only_named(&new)).filter(|name| !is_defined(name)).collect();
-    let (before, mut after) = (World::of_files(old, named.clone(), now)?, World::of_files(new, named, now)?);
+    let plan = |input| World::of_files(input, named.clone(), now);
+    let (before, after) = side_by_side(|| plan(old), || plan(new));
+    let (before, mut after) = (before?, after?);
     let told: BTreeSet<_> = after.findings.iter().map(|it| (it.object.clone(), it.message.clone())).collect();
     let only_old = before.findings.into_iter().filter(|it| !told.contains(&(it.object.clone(), it.message.clone())));
     after.findings.extend(only_old.filter(|finding| finding.code != "empty-input"));
     Ok((before.planner, after))
+}
+
+fn side_by_side<T: Send>(first: impl FnOnce() -> T + Send, second: impl FnOnce() -> T) -> (T, T) {
+    thread::scope(|scope| {
+        let (first, second) = (scope.spawn(first), second());
+        (first.join().unwrap_or_else(|panic| resume_unwind(panic)), second)
+    })
 }
 
 fn of_cluster(mut cluster: Input, new: Input, prune: bool, now: Timestamp, source: &Source) -> (world::Plan, World) {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use serde::Serialize;
 
@@ -15,7 +15,7 @@ const MOST_REMARKS_PER_CODE: usize = 10;
 /// A line of a file; line 0 stands for the file as a whole.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 pub struct Place {
-    pub file: Rc<str>,
+    pub file: Arc<str>,
     #[serde(skip_serializing_if = "is_zero")]
     pub line: u32,
 }
@@ -25,7 +25,7 @@ fn is_zero(line: &u32) -> bool {
 }
 
 impl Place {
-    pub fn new(file: &Rc<str>, line: u32) -> Self {
+    pub fn new(file: &Arc<str>, line: u32) -> Self {
         Self { file: file.clone(), line }
     }
 }

@@ -11,7 +11,7 @@ mod text;
 mod yaml;
 
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use files::{Origin, Source};
 pub use files::{display_name, refuse_repeated_stdin};
@@ -34,11 +34,11 @@ impl Flaw {
         Self { code, line, message: message.into() }
     }
 
-    fn error(self, file: &Rc<str>) -> Finding {
+    fn error(self, file: &Arc<str>) -> Finding {
         Finding::error(self.code, Place::new(file, self.line), self.message)
     }
 
-    fn warning(self, file: &Rc<str>) -> Finding {
+    fn warning(self, file: &Arc<str>) -> Finding {
         Finding::warning(self.code, Place::new(file, self.line), self.message)
     }
 }
@@ -78,7 +78,7 @@ pub fn each_manifest(
 pub fn each_plain_document(
     path: &Path,
     findings: &mut Vec<Finding>,
-    mut each: impl FnMut(&Node<'_>, &Rc<str>, &mut Vec<Finding>),
+    mut each: impl FnMut(&Node<'_>, &Arc<str>, &mut Vec<Finding>),
 ) -> Result<(), Error> {
     let source = Source::new(path, Origin::Named);
     each_document(&source, findings, |document, findings| each(document, &source.name, findings)).map(drop)

@@ -5,7 +5,7 @@ pub mod schema;
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
-use std::rc::Rc;
+use std::sync::Arc;
 use std::sync::LazyLock;
 
 use jiff::Timestamp;
@@ -35,7 +35,7 @@ impl Refusal {
     }
 
     /// As an error at its line of `document`.
-    pub fn at(self, file: &Rc<str>, document: &Node<'_>) -> Finding {
+    pub fn at(self, file: &Arc<str>, document: &Node<'_>) -> Finding {
         let Self { code, path, message } = self;
         let place = Place::new(file, document.nearest(&path).line);
         Finding::error(code, place, if path.is_empty() { message } else { format!("{path}: {message}") })

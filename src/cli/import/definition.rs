@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use serde::Deserialize;
 use serde::de::IgnoredAny;
@@ -26,7 +26,7 @@ pub struct Definition {
     pub name: Text,
     pub entries: Vec<RbacBinding>,
     /// Absent for one from a cluster.
-    origin: Option<(Rc<str>, Node<'static>)>,
+    origin: Option<(Arc<str>, Node<'static>)>,
 }
 
 #[derive(Deserialize)]

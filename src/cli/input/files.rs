@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use walkdir::WalkDir;
 
@@ -28,7 +28,7 @@ pub enum Origin {
 
 pub struct Source {
     path: PathBuf,
-    pub name: Rc<str>,
+    pub name: Arc<str>,
     pub origin: Origin,
 }
 
@@ -50,7 +50,7 @@ impl Source {
     }
 }
 
-pub fn display_name(path: &Path) -> Rc<str> {
+pub fn display_name(path: &Path) -> Arc<str> {
     if path == Path::new(STANDARD_INPUT) {
         return "<stdin>".into();
     }

@@ -1,6 +1,6 @@
 //! Finds the Kubernetes objects in a document, inside lists too.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::node::{Content, Node};
 use crate::cli::finding::{Finding, Place};
@@ -11,7 +11,7 @@ pub struct Manifest<'a> {
     pub api_version: &'a str,
     pub kind: &'a str,
     pub node: &'a Node<'a>,
-    pub file: &'a Rc<str>,
+    pub file: &'a Arc<str>,
 }
 
 impl Manifest<'_> {
@@ -61,7 +61,7 @@ impl Stray {
     }
 
     /// Among manifests a stray is an error, since it may be the lost half of one. A folder may hold other files too.
-    pub fn into_finding(self, file: &Rc<str>, among_manifests: bool) -> Option<Finding> {
+    pub fn into_finding(self, file: &Arc<str>, among_manifests: bool) -> Option<Finding> {
         let error = |message: &str| Some(Finding::error("not-a-manifest", Place::new(file, self.line), message));
         match self.resembles {
             Resemblance::Object(missing) => error(&format!("this object has no {missing}")),
@@ -83,7 +83,7 @@ fn has_rbac_body(node: &Node<'_>) -> bool {
     ["spec", "rules", "roleRef"].iter().any(|key| node.get(key).is_some())
 }
 
-pub fn unwrap<'a>(document: &'a Node<'a>, file: &'a Rc<str>, each: &mut impl FnMut(Result<Manifest<'a>, Stray>)) {
+pub fn unwrap<'a>(document: &'a Node<'a>, file: &'a Arc<str>, each: &mut impl FnMut(Result<Manifest<'a>, Stray>)) {
     unwrap_as(document, None, file, each);
 }
 
@@ -91,7 +91,7 @@ pub fn unwrap<'a>(document: &'a Node<'a>, file: &'a Rc<str>, each: &mut impl FnM
 fn unwrap_as<'a>(
     node: &'a Node<'a>,
     implied: Option<(&'a str, &'a str)>,
-    file: &'a Rc<str>,
+    file: &'a Arc<str>,
     each: &mut impl FnMut(Result<Manifest<'a>, Stray>),
 ) {
     if matches!(node.content, Content::List(_)) {

@@ -1,7 +1,7 @@
 //! A parsed document that remembers its lines. Aliases share their nodes, so cloning one is cheap.
 
 use std::borrow::Cow;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use serde_json::Value;
 
@@ -18,8 +18,8 @@ pub enum Content<'a> {
     Bool(bool),
     Number(serde_json::Number),
     Text(Cow<'a, str>),
-    List(Rc<[Node<'a>]>),
-    Map(Rc<[Entry<'a>]>),
+    List(Arc<[Node<'a>]>),
+    Map(Arc<[Entry<'a>]>),
 }
 
 pub type Entry<'a> = (Cow<'a, str>, Node<'a>);

@@ -1,7 +1,7 @@
 //! The file that `rolewright test` reads: a list of statements.
 
 use std::path::PathBuf;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use serde_json::{Value, json};
 
@@ -99,7 +99,7 @@ fn texts<'n>(statement: &'n Node<'n>, field: &str) -> impl Iterator<Item = (&'n 
     nodes.filter_map(|node| Some((node.text()?, node.line)))
 }
 
-fn statement(node: &Node<'_>, file: &Rc<str>) -> Statement {
+fn statement(node: &Node<'_>, file: &Arc<str>) -> Statement {
     let mut claims = Vec::new();
     for (field, expectation) in [("must", Expectation::Must), ("mustNot", Expectation::MustNot)] {
         for (text, line) in texts(node, field) {
