@@ -10,6 +10,7 @@ mod layout;
 mod namespace;
 mod owned;
 mod resolve;
+mod stale;
 mod step;
 #[cfg(test)]
 mod tests;
@@ -24,6 +25,7 @@ pub use divergence::Divergence;
 pub(super) use grants::{GrantState, Supersession};
 use jiff::Timestamp;
 use resolve::Dependency;
+use stale::StaleStatus;
 pub use step::{Step, Urgency};
 
 use super::{
@@ -83,19 +85,6 @@ struct Dirty {
     observed: FastSet<Key>,
 }
 
-/// Whose status may have changed. Identities and roles are turned into users only when asked for, because one binding
-/// to a large group would otherwise cost that much in every namespace.
-#[derive(Default)]
-struct StaleStatus {
-    resources: FastSet<Id>,
-    identities: BTreeSet<Subject>,
-    /// Bindings whose every subject is concerned, by address: thousands of keys share one content.
-    bindings: FastMap<usize, Arc<Object>>,
-    roles: BTreeSet<Key>,
-    /// Kinds that gained or lost a name, which changes what is suggested for a misspelt one.
-    names: BTreeSet<Kind>,
-}
-
 impl Planner {
     pub fn new(settings: Settings) -> Self {
         Self { settings, now: Timestamp::MIN, ..Self::default() }
@@ -151,16 +140,7 @@ impl Planner {
                 }
             }
             ObjectKind::ClusterRoleBinding | ObjectKind::RoleBinding => {
-                let (before, after) = (old.as_deref(), new.as_deref());
-                let same_grant =
-                    before.zip(after).filter(|(a, b)| a.role_key(key) == b.role_key(key) && a.owner == b.owner);
-                match same_grant.filter(|(a, b)| a.labels == b.labels) {
-                    Some((a, b)) => self
-                        .stale
-                        .identities
-                        .extend(a.subjects_beyond(Some(b)).chain(b.subjects_beyond(Some(a))).map(Subject::identity)),
-                    None => self.stale.bindings.extend(versions().map(|it| (Arc::as_ptr(it).addr(), it.clone()))),
-                }
+                self.stale.note_binding(key, old.as_ref(), new.as_ref());
             }
         }
     }
@@ -212,22 +192,6 @@ impl Planner {
         let is_expiry =
             |(time, id): &&(Timestamp, Id)| self.resources.get(id).is_some_and(|it| it.expires_at() == Some(*time));
         self.timers.iter().find(is_expiry).map(|(time, _)| *time)
-    }
-
-    /// The resources whose status may have changed since this was last called.
-    pub fn take_stale_statuses(&mut self) -> FastSet<Id> {
-        let StaleStatus { mut resources, mut identities, bindings, roles, names } = take(&mut self.stale);
-        identities.extend(bindings.values().flat_map(|binding| binding.subjects()).map(Subject::identity));
-        identities.extend(roles.iter().flat_map(|role| self.live.holders_of(role)));
-        let users = identities.iter().flat_map(|identity| self.users.reached_by(identity));
-        resources.extend(users.map(|name| Id::cluster(Kind::AppUser, name)));
-        if names.contains(&Kind::AppRole) {
-            let delegating =
-                self.resources.of_kind(Kind::AppRole).filter(|it| it.role().is_some_and(|it| !it.may_grant.is_empty()));
-            resources.extend(delegating.map(|role| role.id.clone()));
-        }
-        resources.extend(names.into_iter().flat_map(|kind| self.dependents_of(&Dependency::AnyName(kind))).cloned());
-        resources
     }
 
     pub fn settings(&self) -> &Settings {
