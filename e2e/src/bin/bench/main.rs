@@ -81,7 +81,7 @@ fn measure(options: &Options, recorder: &mut Recorder) {
         }
         if options.includes(Who::Rolewright, Rich) && options.runs(Step::Commands) {
             let world = begin(recorder, Rich, Entrant::Rolewright);
-            runs::commands::run(recorder, world, options.repeats);
+            runs::commands::run(recorder, world, options.command_repeats());
         }
         if on_cluster(Who::RbacManager, Plain) {
             for layout in options.layouts.iter().copied() {

@@ -28,10 +28,10 @@ pub struct Options {
     /// Fresh clusters on which the floor and Rolewright each run, in each of their worlds.
     #[arg(long, default_value_t = 3, value_parser = positive)]
     pub rounds: usize,
-    /// Samples of each small change, restart and command, spread evenly over the rounds.
+    /// Samples of each small change and restart, spread evenly over the rounds. Commands get three times as many.
     #[arg(long, default_value_t = 9, value_parser = positive)]
     pub repeats: usize,
-    /// Samples of each small change for rbac-manager [default: 3 up to 500 namespaces, else 1]
+    /// Samples of each small change for rbac-manager [default: --repeats up to 500 namespaces, else 1]
     #[arg(long, value_parser = positive)]
     peer_repeats: Option<usize>,
     /// Seconds after which a restart is given up, and reported as a lower bound.
@@ -119,8 +119,12 @@ impl Options {
         self.repeats.div_ceil(self.rounds)
     }
 
+    pub fn command_repeats(&self) -> usize {
+        self.repeats * 3
+    }
+
     pub fn peer_repeats(&self, size: usize) -> usize {
-        self.peer_repeats.unwrap_or(if size <= SMALL { 3 } else { 1 })
+        self.peer_repeats.unwrap_or(if size <= SMALL { self.repeats } else { 1 })
     }
 }
 
