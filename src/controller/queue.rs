@@ -153,7 +153,7 @@ impl Queue {
 
     fn head(&self) -> Option<(Lane, Key)> {
         let [revocations, grants] = self.in_flight;
-        // Each write in flight needs a connection, and for a small revocation more handshakes cost more than they gain.
+        // More revocations at once land no sooner, and they share their connection's streams with the watches.
         let revocation =
             self.ready[Lane::Revocations as usize].first().filter(|_| revocations < self.concurrency.div_ceil(4));
         let grant = self.ready[Lane::Grants as usize].first().filter(|(priority, _)| {
