@@ -23,6 +23,7 @@ mod cluster;
 mod control_plane;
 mod discovery;
 mod kubeconfig;
+mod listener;
 mod objects;
 mod operator;
 mod process;

@@ -5,7 +5,7 @@
 mod call;
 mod relay;
 
-use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
+use std::net::{Shutdown, TcpStream};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, Weak};
 use std::thread;
@@ -13,6 +13,7 @@ use std::thread;
 use ureq::tls::{Certificate, RootCerts, TlsConfig};
 
 use crate::kubeconfig::Endpoint;
+use crate::listener::Listener;
 
 pub use call::{Call, Verb};
 
@@ -34,7 +35,7 @@ type Matcher = Box<dyn Fn(&Call) -> bool + Send>;
 
 /// Stops when dropped.
 pub struct Proxy {
-    address: SocketAddr,
+    listener: Listener,
     shared: Arc<Shared>,
 }
 
@@ -57,8 +58,6 @@ impl Proxy {
     pub fn start(upstream: &Endpoint) -> Self {
         let authority = Certificate::from_pem(upstream.certificate_authority.as_bytes()).expect("read the authority");
         let tls = TlsConfig::builder().root_certs(RootCerts::new_with_certs(&[authority])).build();
-        let listener = TcpListener::bind("127.0.0.1:0").expect("a free port on loopback");
-        let address = listener.local_addr().unwrap();
         let shared = Arc::new(Shared {
             upstream: upstream.url.clone(),
             agent: crate::client::agent(tls),
@@ -68,20 +67,15 @@ impl Proxy {
             stopped: AtomicBool::new(false),
         });
         let accepting = Arc::clone(&shared);
-        thread::spawn(move || {
-            for client in listener.incoming().flatten() {
-                if accepting.stopped.load(Ordering::SeqCst) {
-                    return;
-                }
-                let shared = Arc::clone(&accepting);
-                thread::spawn(move || relay::serve(&shared, &Arc::new(client)));
-            }
+        let listener = Listener::start(move |client| {
+            let shared = Arc::clone(&accepting);
+            thread::spawn(move || relay::serve(&shared, &Arc::new(client)));
         });
-        Self { address, shared }
+        Self { listener, shared }
     }
 
     pub fn endpoint(&self) -> Endpoint {
-        Endpoint { url: format!("http://{}", self.address), certificate_authority: String::new() }
+        Endpoint { url: format!("http://{}", self.listener.address), certificate_authority: String::new() }
     }
 
     /// Applies `fault` to the calls that match, from now on. The latest matching rule wins.
@@ -113,7 +107,5 @@ impl Drop for Proxy {
     fn drop(&mut self) {
         self.shared.stopped.store(true, Ordering::SeqCst);
         self.cut_watches(|_| true);
-        // Wakes the accepting thread, so that it sees the flag.
-        let _ = TcpStream::connect(self.address);
     }
 }

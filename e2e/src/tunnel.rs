@@ -1,16 +1,17 @@
 //! A TCP relay on loopback to the API server. Unlike the proxy it leaves TLS, and so HTTP/2, as they are.
 
 use std::io::{Read, Write};
-use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
+use std::net::{Shutdown, TcpStream};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::thread;
 
 use crate::kubeconfig::Endpoint;
+use crate::listener::Listener;
 
 /// Stops accepting when dropped.
 pub struct Tunnel {
-    address: SocketAddr,
+    listener: Listener,
     certificate_authority: String,
     state: Arc<State>,
 }
@@ -20,30 +21,29 @@ struct State {
     accepted: AtomicUsize,
     /// The connections with a lower number pass nothing on.
     silent: AtomicUsize,
-    stopped: AtomicBool,
 }
 
 impl Tunnel {
     pub fn start(upstream: &Endpoint) -> Self {
         let target = upstream.url.strip_prefix("https://").expect("an API server with TLS").to_owned();
-        let listener = TcpListener::bind("127.0.0.1:0").expect("a free port on loopback");
-        let (address, state) = (listener.local_addr().unwrap(), Arc::new(State::default()));
+        let state = Arc::new(State::default());
         let shared = Arc::clone(&state);
-        thread::spawn(move || {
-            for client in listener.incoming().flatten().take_while(|_| !shared.stopped.load(SeqCst)) {
-                let number = shared.accepted.fetch_add(1, SeqCst);
-                let server = TcpStream::connect(&target).expect("connect to the API server");
-                for ends in [[&client, &server], [&server, &client]] {
-                    let ([from, to], state) = (ends.map(|end| end.try_clone().unwrap()), Arc::clone(&shared));
-                    thread::spawn(move || relay(from, to, || number < state.silent.load(SeqCst)));
-                }
+        let listener = Listener::start(move |client| {
+            let number = shared.accepted.fetch_add(1, SeqCst);
+            let server = TcpStream::connect(&target).expect("connect to the API server");
+            for ends in [[&client, &server], [&server, &client]] {
+                let ([from, to], state) = (ends.map(|end| end.try_clone().unwrap()), Arc::clone(&shared));
+                thread::spawn(move || relay(from, to, || number < state.silent.load(SeqCst)));
             }
         });
-        Self { address, certificate_authority: upstream.certificate_authority.clone(), state }
+        Self { listener, certificate_authority: upstream.certificate_authority.clone(), state }
     }
 
     pub fn endpoint(&self) -> Endpoint {
-        Endpoint { url: format!("https://{}", self.address), certificate_authority: self.certificate_authority.clone() }
+        Endpoint {
+            url: format!("https://{}", self.listener.address),
+            certificate_authority: self.certificate_authority.clone(),
+        }
     }
 
     /// How many connections have been opened.
@@ -66,13 +66,5 @@ fn relay(mut from: TcpStream, mut to: TcpStream, is_silent: impl Fn() -> bool) {
     }
     if !is_silent() {
         let _ = to.shutdown(Shutdown::Both);
-    }
-}
-
-impl Drop for Tunnel {
-    fn drop(&mut self) {
-        self.state.stopped.store(true, SeqCst);
-        // Wakes the accepting thread, so that it sees the flag.
-        let _ = TcpStream::connect(self.address);
     }
 }
