@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use rolewright_e2e::samples::{Intent, intents};
-use rolewright_e2e::{Cluster, MANAGED, OUR_KINDS, Output, program, rolewright_binary};
+use rolewright_e2e::{Cluster, MANAGED, OLD_KINDS, Output, program, rolewright_binary};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
@@ -29,7 +29,7 @@ fn main() -> ExitCode {
     cluster.wait_all_ready();
 
     step("The resources, and their status");
-    for kind in OUR_KINDS {
+    for kind in OLD_KINDS {
         let plural = format!("{}s", kind.to_lowercase());
         let everywhere: &[&str] = if kind == "AppRoleBinding" { &["-A"] } else { &[] };
         kubectl(&cluster, &[&["get", &plural], everywhere].concat()).success();

@@ -16,9 +16,10 @@ pub mod oracle;
 
 pub use harness::{
     AccessWatch, ApiError, AuditMark, Backup, Call, Case, Client, Cluster, ClusterBuilder, Credentials, Endpoint,
-    Exclusive, Interference, Kstatus, Listener, MANAGED, Metrics, Mutation, NATIVE_KINDS, OPERATOR_NAMESPACE,
-    OPERATOR_USER, OUR_KINDS, Operator, OperatorBuilder, Output, PATIENCE, Process, Question, Scratch, Shared, Tunnel,
-    ask, assert_kstatus_contract, condition, documents, eventually, eventually_within,
+    Exclusive, Interference, Kstatus, Listener, MANAGED, Metrics, Mutation, NATIVE_KINDS, OLD_KINDS,
+    OPERATOR_NAMESPACE, OPERATOR_USER, OUR_KINDS, Operator, OperatorBuilder, Output, PATIENCE, Person, Process,
+    Question, Scratch, Shared, Tunnel, app_decision, app_request, ask, assert_kstatus_contract, condition, documents,
+    eventually, eventually_within,
     faults::{http, proxy},
     findings, free_port, in_parallel, is_ready, items, key_of, kstatus, manifest, program, repository, role_binding,
     rolewright, rolewright_binary, run, run_with_input, samples, text, texts, throughout, wait_until, yaml,

@@ -1,4 +1,4 @@
-//! Talking to the API server: objects, access reviews, conditions and the audit log.
+//! Talking to the API server: objects, access reviews, requests for access, conditions and the audit log.
 
 mod access;
 pub mod audit;
@@ -6,11 +6,13 @@ mod client;
 mod discovery;
 pub mod kubeconfig;
 mod objects;
+mod requests;
 mod status;
 
 pub use access::{AccessWatch, Question, ask};
 pub use audit::{AuditMark, Call};
 pub use client::{ApiError, Client, agent};
 pub use kubeconfig::{Credentials, Endpoint};
-pub use objects::{MANAGED, NATIVE_KINDS, OUR_KINDS, documents, items, key_of, manifest, text, texts, yaml};
+pub use objects::{MANAGED, NATIVE_KINDS, OLD_KINDS, OUR_KINDS, documents, items, key_of, manifest, text, texts, yaml};
+pub use requests::{Person, app_decision, app_request};
 pub use status::{Kstatus, assert_kstatus_contract, condition, findings, is_ready, kstatus};

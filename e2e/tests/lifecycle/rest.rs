@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use rolewright_e2e::{AuditMark, Case, Cluster, OUR_KINDS, eventually, key_of, text, throughout};
+use rolewright_e2e::{AuditMark, Case, Cluster, eventually, key_of, text, throughout};
 use serde_json::{Value, json};
 
 use crate::GRANT;
 
 fn versions(cluster: &Cluster, field: &str) -> BTreeMap<String, Value> {
-    let objects = cluster.generated().into_iter().chain(OUR_KINDS.iter().flat_map(|kind| cluster.list(kind)));
+    let objects = cluster.generated().into_iter().chain(cluster.resources());
     objects.map(|o| (format!("{} {}", text(&o["kind"]), key_of(&o)), o["metadata"][field].clone())).collect()
 }
 

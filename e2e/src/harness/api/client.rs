@@ -98,9 +98,10 @@ impl Client {
 
     /// A client whose requests are made as `user`, by impersonation.
     pub fn as_user(&self, user: &str, groups: &[&str]) -> Self {
+        let expand = |name: &str| name.replace('$', self.prefix.as_deref().unwrap_or("$"));
         let mut client = self.clone();
-        client.headers.push(("Impersonate-User", user.to_owned()));
-        client.headers.extend(groups.iter().map(|group| ("Impersonate-Group", (*group).to_owned())));
+        client.headers.push(("Impersonate-User", expand(user)));
+        client.headers.extend(groups.iter().map(|group| ("Impersonate-Group", expand(group))));
         client
     }
 

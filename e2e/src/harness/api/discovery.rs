@@ -62,6 +62,15 @@ pub(crate) fn escape(segment: &str) -> String {
 }
 
 impl Client {
+    /// Whether discovery lists the kind, or once did. Does not wait.
+    pub fn serves(&self, kind: &str) -> bool {
+        let is_known = || self.discovery.find(kind).is_some();
+        is_known() || {
+            eventually("discovery to answer", || Ok(self.discovery.refresh(self)?));
+            is_known()
+        }
+    }
+
     /// The path of an object or collection. `kind` is `Kind`, `Kind.group` or `apiVersion/Kind`; `key` is
     /// `name`, `namespace/name`, `namespace/` or empty. Waits for a kind whose CRD has just been created.
     #[track_caller]

@@ -8,7 +8,20 @@ use super::{
 };
 use crate::harness::wait::wait_until;
 
-pub const OUR_KINDS: [&str; 6] =
+pub const OUR_KINDS: [&str; 9] = [
+    "AppCatalog",
+    "AppRole",
+    "AppScope",
+    "AppUser",
+    "ClusterAppRoleBinding",
+    "AppRoleBinding",
+    "AppEntitlement",
+    "AppRequest",
+    "AppDecision",
+];
+
+/// The kinds of the first release, which every install has.
+pub const OLD_KINDS: [&str; 6] =
     ["AppCatalog", "AppRole", "AppScope", "AppUser", "ClusterAppRoleBinding", "AppRoleBinding"];
 
 /// The kinds that the operator writes.
@@ -117,6 +130,13 @@ impl Client {
             object["apiVersion"] = list["apiVersion"].clone();
         }
         objects
+    }
+
+    /// Every resource of those of our kinds that the cluster serves, in the order of [`OUR_KINDS`].
+    #[track_caller]
+    pub fn resources(&self) -> Vec<Value> {
+        let served = OUR_KINDS.into_iter().filter(|kind| OLD_KINDS.contains(kind) || self.serves(kind));
+        served.flat_map(|kind| self.list(kind)).collect()
     }
 
     /// Every object that carries the operator's label.

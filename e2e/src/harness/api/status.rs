@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::{
     client::Client,
-    objects::{OUR_KINDS, items, key_of, text},
+    objects::{items, key_of, text},
 };
 use crate::harness::wait::eventually;
 
@@ -102,13 +102,13 @@ impl Client {
         text(&condition(&self.wait_status(kind, key, reason, holds), "Ready")["message"]).to_owned()
     }
 
-    /// Waits until every resource of our six kinds is Ready.
+    /// Waits until every resource that has a status is Ready, which a Refused request is not.
     #[track_caller]
     pub fn wait_all_ready(&self) {
         self.wait_all("Ready", is_ready);
     }
 
-    /// Waits until every resource of our six kinds is Ready or Stalled.
+    /// Waits until every resource that has a status is Ready or Stalled.
     #[track_caller]
     pub fn wait_all_settled(&self) {
         self.wait_all("settled", |object| is_ready(object) || kstatus(object) == Kstatus::Failed);
@@ -117,7 +117,7 @@ impl Client {
     #[track_caller]
     fn wait_all(&self, what: &str, holds: impl Fn(&Value) -> bool) {
         let all = eventually(&format!("every resource to be {what}"), || {
-            let all: Vec<_> = OUR_KINDS.iter().flat_map(|kind| self.list(kind)).collect();
+            let all: Vec<_> = self.resources().into_iter().filter(|object| object["kind"] != "AppDecision").collect();
             match all.iter().find(|object| !holds(object)) {
                 Some(object) => Err(format!("{} {} has {:#}", object["kind"], key_of(object), object["status"])),
                 None => Ok(all),

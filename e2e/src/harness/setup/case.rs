@@ -1,12 +1,12 @@
 //! A test's own corner of a cluster, and short ways to fill it.
 
-use std::ops::Deref;
+use std::{ops::Deref, path::PathBuf};
 
 use serde_json::{Value, json};
 
 use super::cluster::Cluster;
 use crate::harness::{
-    api::{AccessWatch, Client, OUR_KINDS, Question, key_of, text, yaml},
+    api::{AccessWatch, Client, Question, key_of, text, yaml},
     wait::eventually,
 };
 
@@ -55,6 +55,12 @@ impl Case {
     /// Replaces `$`, for text that does not pass through the client.
     pub fn expand(&self, text: &str) -> String {
         text.replace('$', &self.prefix)
+    }
+
+    /// [`Cluster::kubeconfig_as`], with `$` replaced.
+    pub fn kubeconfig_as(&self, user: &str, groups: &[&str]) -> PathBuf {
+        let groups: Vec<_> = groups.iter().map(|group| self.expand(group)).collect();
+        self.cluster.kubeconfig_as(&self.expand(user), &groups.iter().map(String::as_str).collect::<Vec<_>>())
     }
 
     pub fn namespaces(&self, names: &[impl AsRef<str> + Sync]) {
@@ -161,10 +167,13 @@ impl Drop for Case {
         if std::thread::panicking() {
             return;
         }
-        for kind in OUR_KINDS.into_iter().rev() {
-            for key in self.list(kind).iter().map(key_of).filter(|key| key.contains('$')) {
-                let _ = self.try_delete(kind, &key);
-            }
+        // The commands choose the names of requests and decisions, so those are known by their entitlement.
+        let is_own = |object: &&Value| {
+            let spec = &object["spec"];
+            [&key_of(object), text(&spec["entitlement"]), text(&spec["request"]["entitlement"])].concat().contains('$')
+        };
+        for object in self.resources().iter().rev().filter(is_own) {
+            let _ = self.try_delete(text(&object["kind"]), &key_of(object));
         }
     }
 }

@@ -7,11 +7,11 @@ use std::{
     sync::{Mutex, MutexGuard, PoisonError, atomic::Ordering},
 };
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::control_plane::ControlPlane;
 use crate::harness::{
-    api::{AuditMark, Client, Credentials, Endpoint, OUR_KINDS, items, kubeconfig, text},
+    api::{AuditMark, Client, Credentials, Endpoint, OLD_KINDS, OUR_KINDS, items, kubeconfig, text},
     faults::Tunnel,
     process::{Process, Scratch},
     programs::{Output, binaries, path_variable, program, repository, rolewright_binary, run},
@@ -157,6 +157,15 @@ impl Cluster {
         self.scratch.write("kubeconfig", self.endpoint.kubeconfig(&credentials).to_string())
     }
 
+    /// A kubeconfig with which the administrator impersonates a user.
+    pub fn kubeconfig_as(&self, user: &str, groups: &[&str]) -> PathBuf {
+        let admin = std::fs::read(&self.kubeconfig).expect("read the administrator's kubeconfig");
+        let mut config: Value = serde_json::from_slice(&admin).expect("the kubeconfig is JSON");
+        config["users"][0]["user"]["as"] = user.into();
+        config["users"][0]["user"]["as-groups"] = groups.into();
+        self.scratch.write("kubeconfig", config.to_string())
+    }
+
     pub fn client_with_token(&self, token: &str) -> Client {
         Client::new(&self.endpoint, &Credentials::Token(token.to_owned()))
     }
@@ -184,9 +193,18 @@ impl Cluster {
         run(self.command("rolewright").args(args))
     }
 
-    /// Waits until our six kinds are served.
+    /// Waits until the kinds of the first release are served, and each later one whose CRD is installed.
     pub fn wait_for_crds(&self) {
-        for kind in OUR_KINDS {
+        let is_installed =
+            |kind: &str| self.exists("CustomResourceDefinition", &format!("{}s.rolewright.dev", kind.to_lowercase()));
+        let kinds: Vec<_> =
+            OUR_KINDS.into_iter().filter(|kind| OLD_KINDS.contains(kind) || is_installed(kind)).collect();
+        self.wait_for_kinds(&kinds);
+    }
+
+    /// Waits until these kinds are served.
+    pub fn wait_for_kinds(&self, kinds: &[&str]) {
+        for kind in kinds {
             eventually(&format!("{kind} to be served"), || Ok(self.try_get(kind, "")?));
         }
     }

@@ -6,7 +6,10 @@ use std::{
 };
 
 use super::{cluster::Cluster, operator::Operator};
-use crate::harness::{api::OUR_KINDS, wait::wait_until};
+use crate::harness::{
+    api::{key_of, text},
+    wait::wait_until,
+};
 
 static RUNNING: LazyLock<(Cluster, Operator)> = LazyLock::new(|| {
     let cluster = Cluster::builder().or_users_cluster().start();
@@ -58,10 +61,8 @@ impl Cluster {
     pub fn exclusive() -> Exclusive {
         let used = IDLE.lock().unwrap().pop();
         let cluster = used.unwrap_or_else(Self::start);
-        for kind in OUR_KINDS {
-            for object in cluster.list(kind) {
-                cluster.delete(kind, &crate::key_of(&object));
-            }
+        for object in cluster.resources() {
+            cluster.delete(text(&object["kind"]), &key_of(&object));
         }
         wait_until("garbage collection after the last test", || cluster.generated().is_empty());
         Exclusive(Some(cluster))
