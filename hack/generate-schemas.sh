@@ -5,6 +5,6 @@ cd "$(dirname "$0")/.."
 
 mkdir -p schemas
 "$ROLEWRIGHT_BIN" schema > schemas/rolewright.json
-for name in appcatalog approle approlebinding appscope appuser clusterapprolebinding test; do
+for name in appcatalog appdecision appentitlement apprequest approle approlebinding appscope appuser clusterapprolebinding test; do
     "$ROLEWRIGHT_BIN" schema "$name" > "schemas/$name.json"
 done

@@ -13,15 +13,16 @@ mod validate;
 
 pub use crd::{crd, json_schema};
 pub use fields::{
-    ClusterPattern, Labels, NamespacePattern, NamespaceSet, ObjectName, Operator, PermissionName, PolicyRule,
-    Requirement, Rule, Selector, Text, matches_pattern, parse_time, selects,
+    ClusterPattern, Duration, Labels, NamespacePattern, NamespaceSet, ObjectName, Operator, PermissionName, PolicyRule,
+    Requirement, Rule, Selector, Text, is_label_value, matches_pattern, parse_time, selects,
 };
 pub use kind::{API_VERSION, GROUP, Kind};
 pub use reason::Reason;
 pub use spec::Spec;
 pub use specs::{
-    AppCatalogSpec, AppRoleSpec, AppScopeSpec, AppUserSpec, ClusterAppRoleBindingSpec, Permission, Placement, Rank,
-    RoleKind, RoleRef, ServiceAccountRef, SubjectKind, SubjectRef,
+    AppCatalogSpec, AppDecisionSpec, AppEntitlementSpec, AppRequestSpec, AppRoleSpec, AppScopeSpec, AppUserSpec,
+    ClusterAppRoleBindingSpec, NamespaceSubjectKind, People, Permission, Placement, Rank, RequestRef, RoleKind,
+    RoleRef, ServiceAccountRef, SubjectFromNamespace, SubjectKind, SubjectRef, Verdict,
 };
 pub use validate::{FieldError, Validate};
 

@@ -11,10 +11,12 @@ use std::{path::Path, process::ExitCode};
 use args::{InputArgs, KubeconfigArgs, SettingsArgs, block_on};
 use clap::{CommandFactory, FromArgMatches};
 use commands::{
-    access, can, check, diff, import, kubeconfig, parse, permissions, preset, render, report, run, schema, test,
-    version, who_can,
+    access, can, check, decide, diff, import, kubeconfig, parse, permissions, preset, render, report, request,
+    requests, run, schema, test, version, who_can,
 };
 use error::{Error, Outcome};
+
+use crate::api::Verdict;
 
 /// Keeps native Kubernetes RBAC equal to roles, users and grants described in Git, and tells who can do what
 #[derive(clap::Parser)]
@@ -54,6 +56,16 @@ enum Command {
     Test(test::Args),
     /// Write an access review: one self-contained HTML page, or CSV
     Report(report::Args),
+    /// List what you may ask for, or ask for it
+    Request(request::Args),
+    /// List the requests that are pending or active
+    Requests(requests::Args),
+    /// Show what a request would give, and approve it
+    Approve(decide::ApproveArgs),
+    /// Turn a request down
+    Deny(decide::Args),
+    /// End a request early: your own, or one that you may approve
+    Revoke(decide::Args),
     /// Turn existing RBAC, or rbac-manager's definitions, into Rolewright's resources
     Import(import::Args),
     /// List the permissions that a role can name, or show what one gives
@@ -117,6 +129,11 @@ impl Command {
             Self::WhoCan(args) => who_can::run(&args),
             Self::Test(args) => test::run(args),
             Self::Report(args) => report::run(args),
+            Self::Request(args) => request::run(&args),
+            Self::Requests(args) => requests::run(&args),
+            Self::Approve(args) => decide::approve(&args),
+            Self::Deny(args) => decide::end(&args, Verdict::Deny),
+            Self::Revoke(args) => decide::end(&args, Verdict::Revoke),
             Self::Import(args) => import::run(args),
             Self::Permissions(args) => permissions::run(args),
             Self::Preset(args) => preset::run(&args),

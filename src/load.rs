@@ -10,6 +10,7 @@ mod notes;
 mod objects;
 mod places;
 mod repository;
+pub mod requests;
 mod revision;
 pub mod statements;
 pub mod validation;

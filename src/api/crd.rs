@@ -5,17 +5,23 @@ use serde_json::{Value, json};
 
 use super::{
     kind::{API_VERSION, GROUP, Kind},
-    specs::{AppCatalogSpec, AppRoleBindingSpec, AppRoleSpec, AppScopeSpec, AppUserSpec, ClusterAppRoleBindingSpec},
-    status::{BindingDetails, CatalogDetails, RoleDetails, ScopeDetails, Status, UserDetails},
+    specs::{
+        AppCatalogSpec, AppDecisionSpec, AppEntitlementSpec, AppRequestSpec, AppRoleBindingSpec, AppRoleSpec,
+        AppScopeSpec, AppUserSpec, ClusterAppRoleBindingSpec,
+    },
+    status::{
+        BindingDetails, CatalogDetails, EntitlementDetails, RequestDetails, RoleDetails, ScopeDetails, Status,
+        UserDetails,
+    },
 };
 
 pub fn crd(kind: Kind) -> Value {
     let mut schema = resource_schema(kind, for_api_server);
-    if kind.is_binding() {
+    if kind.is_binding() || kind == Kind::AppEntitlement {
         // Or server-side apply would pair one author's role with the subjects that another, lesser one has added.
         schema["properties"]["spec"]["x-kubernetes-map-type"] = json!("atomic");
     }
-    json!({
+    let mut crd = json!({
         "apiVersion": "apiextensions.k8s.io/v1",
         "kind": "CustomResourceDefinition",
         "metadata": {"name": format!("{}.{GROUP}", kind.plural())},
@@ -39,7 +45,15 @@ pub fn crd(kind: Kind) -> Value {
                 "schema": {"openAPIV3Schema": schema},
             }],
         },
-    })
+    });
+    if kind.is_record() {
+        // They run to thousands, and `kubectl wait --for=condition=Ready rolewright --all` must not hang on them.
+        crd["spec"]["names"].as_object_mut().map(|names| names.remove("categories"));
+    }
+    if !kind.has_status() {
+        crd["spec"]["versions"][0].as_object_mut().map(|version| version.remove("subresources"));
+    }
+    crd
 }
 
 /// A draft-07 schema of the whole resource that refuses unknown fields, for editors and offline checks.
@@ -65,6 +79,9 @@ fn resource_schema(kind: Kind, adapt: fn(&mut Schema)) -> Value {
         Kind::AppUser => both::<AppUserSpec, UserDetails>(adapt),
         Kind::ClusterAppRoleBinding => both::<ClusterAppRoleBindingSpec, BindingDetails>(adapt),
         Kind::AppRoleBinding => both::<AppRoleBindingSpec, BindingDetails>(adapt),
+        Kind::AppEntitlement => both::<AppEntitlementSpec, EntitlementDetails>(adapt),
+        Kind::AppRequest => both::<AppRequestSpec, RequestDetails>(adapt),
+        Kind::AppDecision => (inline_schema::<AppDecisionSpec>(adapt), Value::Null),
     };
     // Without this, kstatus takes a resource that the operator has not seen for a finished one.
     status["default"] = json!({"observedGeneration": -1});
@@ -79,7 +96,11 @@ fn resource_schema(kind: Kind, adapt: fn(&mut Schema)) -> Value {
             "status": status,
         },
     });
-    if kind == Kind::AppUser || kind.is_binding() {
+    if !kind.has_status() {
+        schema["properties"].as_object_mut().map(|fields| fields.remove("status"));
+    }
+    // Also so that a rule against edits cannot be passed by removing the spec and setting it again.
+    if kind == Kind::AppUser || kind.is_binding() || kind.is_on_request() {
         schema["required"] = json!(["spec"]);
     } else {
         schema["properties"]["spec"]["nullable"] = json!(true);
@@ -114,17 +135,22 @@ fn tidy(schema: &mut Schema) {
 
 /// Deleting a YAML list's last item leaves a null, which server-side apply refuses unless it is declared, and the
 /// revocation would never land. Limits are not among these: there a null would widen.
-const GIVING_LISTS: [&str; 11] = [
+const GIVING_LISTS: [&str; 16] = [
     "aggregateFrom",
+    "annotations",
+    "approvers",
     "clusterRules",
     "groups",
+    "imagePullSecrets",
     "implies",
     "includes",
     "mayGrant",
     "names",
     "permissions",
+    "requesters",
     "rules",
     "subjects",
+    "subjectsFromNamespace",
     "when",
 ];
 
@@ -153,6 +179,7 @@ fn columns(kind: Kind) -> Vec<Value> {
     let state = condition("State", "Active", "reason");
     let summary = condition("Summary", "EffectivePermissions", "message");
 
+    let age = column("Age", "date", ".metadata.creationTimestamp");
     let mut columns = match kind {
         Kind::AppCatalog => vec![total("Permissions", "permissions")],
         Kind::AppRole => {
@@ -171,6 +198,34 @@ fn columns(kind: Kind) -> Vec<Value> {
             columns.extend([state, text("Expires", ".spec.expiresAt"), wide(summary)]);
             columns
         }
+        Kind::AppEntitlement => vec![
+            text("Role", ".spec.roleRef.name"),
+            text("Max-Duration", ".spec.maxDuration"),
+            state,
+            wide(text("Description", ".spec.description")),
+        ],
+        Kind::AppRequest => {
+            return vec![
+                text("Author", ".spec.author"),
+                text("Entitlement", ".spec.entitlement"),
+                text("Namespaces", ".spec.namespaces"),
+                text("Duration", ".spec.duration"),
+                text("Phase", ".status.phase"),
+                text("Expires", ".status.expiresAt"),
+                wide(text("Reason", ".spec.reason")),
+                wide(condition("Message", "Active", "message")),
+                age,
+            ];
+        }
+        Kind::AppDecision => {
+            return vec![
+                text("Author", ".spec.author"),
+                text("Verdict", ".spec.verdict"),
+                text("Request", ".spec.request.name"),
+                wide(text("Comment", ".spec.comment")),
+                age,
+            ];
+        }
     };
     columns.extend([
         condition("Ready", "Ready", "status"),
@@ -183,6 +238,6 @@ fn columns(kind: Kind) -> Vec<Value> {
     if kind == Kind::AppUser || kind.is_binding() {
         columns.push(condition("Residual-Access", "ResidualAccess", "status"));
     }
-    columns.push(column("Age", "date", ".metadata.creationTimestamp"));
+    columns.push(age);
     columns
 }

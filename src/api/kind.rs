@@ -1,4 +1,4 @@
-//! The six kinds of the API group.
+//! The kinds of the API group.
 
 use std::fmt;
 
@@ -15,17 +15,26 @@ pub enum Kind {
     AppUser,
     ClusterAppRoleBinding,
     AppRoleBinding,
+    AppEntitlement,
+    AppRequest,
+    AppDecision,
 }
 
 impl Kind {
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 9] = [
         Self::AppCatalog,
         Self::AppRole,
         Self::AppScope,
         Self::AppUser,
         Self::ClusterAppRoleBinding,
         Self::AppRoleBinding,
+        Self::AppEntitlement,
+        Self::AppRequest,
+        Self::AppDecision,
     ];
+
+    /// The kinds behind access on request. An older install lacks them, and all else works without.
+    pub const ON_REQUEST: [Self; 3] = [Self::AppEntitlement, Self::AppRequest, Self::AppDecision];
 
     pub fn from_name(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|kind| kind.name() == name)
@@ -39,6 +48,9 @@ impl Kind {
             Self::AppUser => "AppUser",
             Self::ClusterAppRoleBinding => "ClusterAppRoleBinding",
             Self::AppRoleBinding => "AppRoleBinding",
+            Self::AppEntitlement => "AppEntitlement",
+            Self::AppRequest => "AppRequest",
+            Self::AppDecision => "AppDecision",
         }
     }
 
@@ -50,6 +62,9 @@ impl Kind {
             Self::AppUser => "appusers",
             Self::ClusterAppRoleBinding => "clusterapprolebindings",
             Self::AppRoleBinding => "approlebindings",
+            Self::AppEntitlement => "appentitlements",
+            Self::AppRequest => "apprequests",
+            Self::AppDecision => "appdecisions",
         }
     }
 
@@ -61,11 +76,28 @@ impl Kind {
             Self::AppUser => "auser",
             Self::ClusterAppRoleBinding => "carb",
             Self::AppRoleBinding => "arb",
+            Self::AppEntitlement => "aent",
+            Self::AppRequest => "areq",
+            Self::AppDecision => "adec",
         }
     }
 
     pub fn is_namespaced(self) -> bool {
         self == Self::AppRoleBinding
+    }
+
+    pub fn is_on_request(self) -> bool {
+        Self::ON_REQUEST.contains(&self)
+    }
+
+    /// Whether it records what one person asked or answered, and so does not live in Git.
+    pub fn is_record(self) -> bool {
+        matches!(self, Self::AppRequest | Self::AppDecision)
+    }
+
+    /// What became of a decision is told in its request's status.
+    pub fn has_status(self) -> bool {
+        self != Self::AppDecision
     }
 
     pub fn is_binding(self) -> bool {

@@ -47,7 +47,24 @@ pub enum Reason {
     Outranked,
     Overridden,
     Excepted,
-
+    LabelMissing,
+    ReservedName,
+    // A request's phases, beside `Active` and `Expired`:
+    Pending,
+    Denied,
+    Revoked,
+    Lapsed,
+    Refused,
+    // Why one is refused:
+    EntitlementNotFound,
+    BeyondEntitlement,
+    NotARequester,
+    ReasonMissing,
+    TooOld,
+    TooManyRequests,
+    // About an entitlement:
+    TooFewApprovers,
+    OnRequest,
     // Only the command line gives the rest. About its input:
     Syntax,
     Encoding,

@@ -5,7 +5,10 @@ use serde_json::Value;
 
 use super::{
     kind::Kind,
-    specs::{AppCatalogSpec, AppRoleBindingSpec, AppRoleSpec, AppScopeSpec, AppUserSpec, ClusterAppRoleBindingSpec},
+    specs::{
+        AppCatalogSpec, AppDecisionSpec, AppEntitlementSpec, AppRequestSpec, AppRoleBindingSpec, AppRoleSpec,
+        AppScopeSpec, AppUserSpec, ClusterAppRoleBindingSpec,
+    },
     validate::{FieldError, Validate},
 };
 
@@ -18,6 +21,9 @@ pub enum Spec {
     User(AppUserSpec),
     ClusterBinding(ClusterAppRoleBindingSpec),
     Binding(AppRoleBindingSpec),
+    Entitlement(Box<AppEntitlementSpec>),
+    Request(AppRequestSpec),
+    Decision(AppDecisionSpec),
 }
 
 impl Spec {
@@ -33,6 +39,9 @@ impl Spec {
             Kind::AppUser => decode(spec).map(Self::User),
             Kind::ClusterAppRoleBinding => decode(spec).map(Self::ClusterBinding),
             Kind::AppRoleBinding => decode(spec).map(Self::Binding),
+            Kind::AppEntitlement => decode(spec).map(Self::Entitlement),
+            Kind::AppRequest => decode(spec).map(Self::Request),
+            Kind::AppDecision => decode(spec).map(Self::Decision),
         }
     }
 
@@ -45,6 +54,9 @@ impl Spec {
             Self::User(spec) => spec.errors("spec"),
             Self::ClusterBinding(spec) => spec.errors("spec"),
             Self::Binding(spec) => spec.errors("spec"),
+            Self::Entitlement(spec) => spec.errors("spec"),
+            Self::Request(spec) => spec.errors("spec"),
+            Self::Decision(spec) => spec.errors("spec"),
         }
     }
 }

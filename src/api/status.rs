@@ -1,7 +1,10 @@
 //! What the operator reports. Every list may be cut; `totals` then still counts all of it.
 
+mod request;
+
 use std::fmt;
 
+pub use request::{EntitlementDetails, Phase, RequestDetails};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -160,6 +163,9 @@ pub enum Details {
     Scope(ScopeDetails),
     User(UserDetails),
     Binding(BindingDetails),
+    Entitlement(EntitlementDetails),
+    Request(RequestDetails),
+    None,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, JsonSchema)]
@@ -187,7 +193,7 @@ pub struct RoleDetails {
     /// The catalog and the roles that the rules come from, directly or not.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub sources: Vec<Reference>,
-    /// The bindings that grant the role, and the AppRoles that include or aggregate it.
+    /// The bindings and entitlements that grant the role, and the AppRoles that include or aggregate it.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub used_by: Vec<Reference>,
     /// Rights that are worth more than they look.
@@ -216,6 +222,26 @@ pub struct UserDetails {
     /// `system:authenticated`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub access: Vec<Access>,
+    /// The permissions of which `access` allows every rule: those of each AppCatalog, and those of the built-in
+    /// catalog that some AppRole names.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub permissions: Vec<HeldPermissions>,
+}
+
+/// Permissions of one catalog that are held cluster-wide, or alike in several namespaces.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase", default)]
+pub struct HeldPermissions {
+    /// The catalog.
+    pub catalog: Text,
+    /// The permissions, as `key:action`.
+    pub names: Vec<Text>,
+    /// They hold across the cluster, and are not listed again for namespaces.
+    #[serde(skip_serializing_if = "is_false")]
+    pub cluster_wide: bool,
+    /// The namespaces in which they hold.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub namespaces: Vec<Text>,
 }
 
 /// Rights that hold cluster-wide, or alike in several namespaces.
@@ -270,6 +296,12 @@ pub struct BindingDetails {
     /// Namespaces that are named exactly, but do not exist or are terminating.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub missing_namespaces: Vec<Text>,
+    /// Namespaces that lack a label which `subjectsFromNamespace` needs, or have it empty.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub namespaces_without_label: Vec<Text>,
+    /// Namespaces for which `subjectsFromNamespace` comes to a name that starts with `system:`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub namespaces_with_reserved_name: Vec<Text>,
     /// Where another grant takes this one's place.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub superseded: Vec<Superseded>,

@@ -3,6 +3,7 @@
 pub mod access;
 pub mod can;
 pub mod check;
+pub mod decide;
 pub mod diff;
 pub mod import;
 pub mod kubeconfig;
@@ -11,6 +12,8 @@ pub mod permissions;
 pub mod preset;
 pub mod render;
 pub mod report;
+pub mod request;
+pub mod requests;
 pub mod run;
 pub mod schema;
 pub mod test;

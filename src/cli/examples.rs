@@ -1,6 +1,6 @@
 //! The examples at the end of each command's `--help`. `access/` stands for a folder of manifests.
 
-const EXAMPLES: [(&str, &[&str]); 19] = [
+const EXAMPLES: [(&str, &[&str]); 24] = [
     ("run", &["run --cluster-name prod-eu --leader-elect --metrics-address 127.0.0.1:8080"]),
     ("check", &["check access/", "check access/ --ignore risk,unused-role -o sarif"]),
     ("render", &["render access/", "render access/ -o table"]),
@@ -16,6 +16,11 @@ const EXAMPLES: [(&str, &[&str]); 19] = [
     ("who-can", &["who-can get secrets", "who-can create pods/exec -n payments-prod -f access/"]),
     ("test", &["test access-tests.yaml access/", "test access-tests.yaml access/ -o junit"]),
     ("report", &["report > review.html", "report access/ --at +30d -o csv"]),
+    ("request", &["request", "request production-debugging -n payments-prod --for 1h --reason 'Incident 4711' --wait"]),
+    ("requests", &["requests", "requests --all -o json"]),
+    ("approve", &["approve ann-x7k2p --comment 'Go ahead'"]),
+    ("deny", &["deny ann-x7k2p --comment 'Use staging'"]),
+    ("revoke", &["revoke ann-x7k2p"]),
     ("import", &["import rbac > access.yaml", "import rbac-manager > access.yaml"]),
     ("import rbac", &["import rbac --replaced originals.yaml > access.yaml"]),
     ("import rbac-manager", &["import rbac-manager --prefix legacy- > access.yaml"]),

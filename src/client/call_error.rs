@@ -40,11 +40,20 @@ pub struct SetupError(pub tower::BoxError);
 pub struct ClusterError {
     action: String,
     cause: String,
+    code: Option<u16>,
 }
 
 impl ClusterError {
     pub fn new(action: &str, cause: &dyn Display) -> Self {
-        Self { action: action.into(), cause: cause.to_string() }
+        Self { action: action.into(), cause: cause.to_string(), code: None }
+    }
+
+    pub fn of_call(action: &str, cause: &CallError) -> Self {
+        Self { code: cause.code(), ..Self::new(action, cause) }
+    }
+
+    pub fn is_forbidden(&self) -> bool {
+        self.code == Some(403)
     }
 }
 

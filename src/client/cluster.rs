@@ -50,7 +50,7 @@ impl Cluster {
                 {
                     return Ok(());
                 }
-                page => page.map_err(|error| ClusterError::new(&action, &error))?,
+                page => page.map_err(|error| ClusterError::of_call(&action, &error))?,
             };
             page.items.iter().flatten().try_for_each(&mut each).map_err(|error| ClusterError::new(&action, &error))?;
             token = page.metadata.continue_.unwrap_or_default();

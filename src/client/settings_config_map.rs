@@ -1,5 +1,5 @@
 //! The ConfigMap in which the operator tells the command line its settings, and its successor what the aggregated
-//! APIs last served.
+//! APIs last served, and when the admission policy for requests was edited.
 
 use http::Method;
 use serde_json::{Value, json};
@@ -10,16 +10,21 @@ use super::{
     encoding::WithMetadata,
     paths::api_path,
 };
-use crate::model::{inputs::Settings, rbac::Discovery};
+use crate::model::{
+    inputs::{PolicyRevision, Settings},
+    rbac::Discovery,
+};
 
 pub const NAME: &str = "rolewright-settings";
 const SETTINGS: &str = "settings.json";
 const AGGREGATED_APIS: &str = "aggregated-apis.json";
+const REQUEST_POLICY: &str = "request-policy.json";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PublishedSettings {
     pub settings: Settings,
     pub aggregated_apis: Discovery,
+    pub request_policy: Option<PolicyRevision>,
 }
 
 fn path(namespace: &str, name: Option<&str>) -> String {
@@ -31,7 +36,12 @@ pub async fn read(api: &ApiClient, namespace: &str) -> Result<Option<PublishedSe
     let stored = api.find::<Value>(&path(namespace, Some(NAME)), JSON).await?.unwrap_or_default();
     let text = |key: &str| stored["data"][key].as_str().unwrap_or_default();
     let aggregated_apis = serde_json::from_str(text(AGGREGATED_APIS)).unwrap_or_default();
-    Ok(serde_json::from_str(text(SETTINGS)).ok().map(|settings| PublishedSettings { settings, aggregated_apis }))
+    let request_policy = serde_json::from_str(text(REQUEST_POLICY)).ok();
+    Ok(serde_json::from_str(text(SETTINGS)).ok().map(|settings| PublishedSettings {
+        settings,
+        aggregated_apis,
+        request_policy,
+    }))
 }
 
 pub async fn exists(api: &ApiClient, namespace: &str) -> Result<bool, CallError> {
@@ -41,7 +51,7 @@ pub async fn exists(api: &ApiClient, namespace: &str) -> Result<bool, CallError>
 
 pub async fn write(api: &ApiClient, published: &PublishedSettings) -> Result<(), CallError> {
     let namespace = &published.settings.operator_namespace;
-    let object = json!({
+    let mut object = json!({
         "apiVersion": "v1",
         "kind": "ConfigMap",
         "metadata": {"name": NAME, "labels": {"app.kubernetes.io/name": "rolewright"}},
@@ -50,6 +60,9 @@ pub async fn write(api: &ApiClient, published: &PublishedSettings) -> Result<(),
             AGGREGATED_APIS: json!(published.aggregated_apis).to_string(),
         },
     });
+    if let Some(revision) = &published.request_policy {
+        object["data"][REQUEST_POLICY] = json!(revision).to_string().into();
+    }
     match api.call(Method::PUT, &path(namespace, Some(NAME)), JSON, Payload::Object(&object)).await {
         Err(error) if error.is_not_found(NAME) => {
             api.call(Method::POST, &path(namespace, None), JSON, Payload::Object(&object)).await

@@ -18,7 +18,11 @@ use prometheus_client::{
 };
 
 use super::watched_kind::WatchedKind;
-use crate::{api::Kind, model::rbac::ObjectKind};
+use crate::{
+    api::{Kind, status::Phase},
+    model::rbac::ObjectKind,
+};
+use strum::VariantArray;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verb {
@@ -61,6 +65,8 @@ pub struct Metrics {
     not_ready: Family<[Label; 1], Gauge>,
     staleness: Family<[Label; 1], Gauge<f64, AtomicU64>>,
     watching: Family<[Label; 1], Gauge>,
+    requests: Family<[Label; 1], Gauge>,
+    pub last_break_glass: Gauge,
     pub throttled: Counter,
     pub concurrency: Gauge,
     pub rewinds: Counter,
@@ -70,6 +76,8 @@ pub struct Metrics {
     started: Instant,
     /// When each watch last proved alive, in milliseconds since `started`.
     fresh_at: BTreeMap<WatchedKind, AtomicU64>,
+    /// Whether each optional kind is known to be out of reach, which is no outage.
+    absent: BTreeMap<WatchedKind, AtomicBool>,
     /// A watch that has not proved alive for longer than this is not relied on.
     longest_silence: Duration,
     has_synced: AtomicBool,
@@ -114,6 +122,13 @@ impl Metrics {
                 "1 while a kind is being watched, 0 while it is listed or cannot be",
                 Family::default(),
             ),
+            requests: add(r, "requests", "AppRequests by phase, on the leader", Family::default()),
+            last_break_glass: add(
+                r,
+                "last_break_glass_timestamp_seconds",
+                "When a request last started with no approval; 0 if none has",
+                Gauge::default(),
+            ),
             throttled: add(
                 r,
                 "throttled",
@@ -136,13 +151,14 @@ impl Metrics {
             next_expiry: add(
                 r,
                 "next_expiry_timestamp_seconds",
-                "When the next binding or user expires; 0 if none does",
+                "When the next binding, user or request expires; 0 if none does",
                 Gauge::default(),
             ),
             leader: add(r, "leader", "1 on the replica that writes", Gauge::default()),
             registry,
             started: Instant::now(),
             fresh_at: WatchedKind::all().map(|source| (source, AtomicU64::new(0))).collect(),
+            absent: Kind::ON_REQUEST.map(|kind| (WatchedKind::Ours(kind), AtomicBool::new(false))).into(),
             longest_silence,
             has_synced: AtomicBool::new(false),
         };
@@ -155,8 +171,11 @@ impl Metrics {
         let natives = ObjectKind::ALL
             .into_iter()
             .flat_map(|kind| [Verb::Create, Verb::Patch, Verb::Delete].map(|verb| (kind.name(), verb)));
-        let statuses = Kind::ALL.map(|kind| (kind.name(), Verb::Status));
-        for (kind, verb) in natives.chain(statuses).chain([("Event", Verb::Create), ("ConfigMap", Verb::Update)]) {
+        let statuses = with_status().map(|kind| (kind.name(), Verb::Status));
+        let records = Kind::ALL.into_iter().filter(|kind| kind.is_record()).map(|kind| (kind.name(), Verb::Delete));
+        for (kind, verb) in
+            natives.chain(statuses).chain(records).chain([("Event", Verb::Create), ("ConfigMap", Verb::Update)])
+        {
             drop(self.writes.get_or_create(&labels(kind, verb)));
             drop(self.errors.get_or_create(&labels(kind, verb)));
         }
@@ -167,7 +186,8 @@ impl Metrics {
         WatchedKind::all().for_each(|source| drop(self.lists.get_or_create(&[("kind", source.name())])));
         WatchedKind::all().for_each(|source| self.set_watching(source, false));
         ObjectKind::ALL.iter().for_each(|kind| drop(self.repairs.get_or_create(&[("kind", kind.name())])));
-        Kind::ALL.into_iter().for_each(|kind| self.set_not_ready(kind, 0));
+        self.set_not_ready(|_| 0);
+        self.set_requests(|_| 0);
         self.set_queue_depths(0, 0, 0);
     }
 
@@ -203,8 +223,14 @@ impl Metrics {
         }
     }
 
-    pub fn set_not_ready(&self, kind: Kind, count: i64) {
-        self.not_ready.get_or_create(&[("kind", kind.name())]).set(count);
+    pub fn set_not_ready(&self, count: impl Fn(Kind) -> i64) {
+        with_status().for_each(|kind| _ = self.not_ready.get_or_create(&[("kind", kind.name())]).set(count(kind)));
+    }
+
+    pub fn set_requests(&self, count: impl Fn(Phase) -> i64) {
+        Phase::VARIANTS
+            .iter()
+            .for_each(|&phase| _ = self.requests.get_or_create(&[("phase", phase.into())]).set(count(phase)));
     }
 
     pub fn mark_fresh(&self, source: WatchedKind) {
@@ -214,7 +240,23 @@ impl Metrics {
     }
 
     pub fn set_watching(&self, source: WatchedKind, is_watching: bool) {
-        self.watching.get_or_create(&[("kind", source.name())]).set(is_watching.into());
+        if is_watching {
+            self.absent.get(&source).inspect(|is_absent| is_absent.store(false, Relaxed));
+        }
+        if !self.is_absent(source) {
+            self.watching.get_or_create(&[("kind", source.name())]).set(is_watching.into());
+        }
+    }
+
+    /// Its series go until it is watched again, so that no alert fires on an older install.
+    pub fn set_absent(&self, source: WatchedKind) {
+        self.absent.get(&source).inspect(|is_absent| is_absent.store(true, Relaxed));
+        self.watching.remove(&[("kind", source.name())]);
+        self.staleness.remove(&[("kind", source.name())]);
+    }
+
+    fn is_absent(&self, source: WatchedKind) -> bool {
+        self.absent.get(&source).is_some_and(|is_absent| is_absent.load(Relaxed))
     }
 
     /// Returns whether this is the first time.
@@ -236,7 +278,10 @@ impl Metrics {
     fn silences(&self) -> impl Iterator<Item = (WatchedKind, Duration)> {
         let silence =
             |fresh_at: &AtomicU64| self.started.elapsed().saturating_sub(Duration::from_millis(fresh_at.load(Relaxed)));
-        self.fresh_at.iter().map(move |(source, fresh_at)| (*source, silence(fresh_at)))
+        self.fresh_at
+            .iter()
+            .filter(|(source, _)| !self.is_absent(**source))
+            .map(move |(source, fresh_at)| (*source, silence(fresh_at)))
     }
 
     /// In the OpenMetrics text format.
@@ -251,4 +296,8 @@ impl Metrics {
 
 fn labels(kind: &'static str, verb: Verb) -> [Label; 2] {
     [("kind", kind), ("verb", verb.name())]
+}
+
+fn with_status() -> impl Iterator<Item = Kind> {
+    Kind::ALL.into_iter().filter(|kind| kind.has_status())
 }

@@ -37,6 +37,9 @@ pub struct Options {
     /// How often each watch is renewed; a silent one is given up 5s after that
     #[arg(long, default_value = "25s", value_parser = duration, value_name = "DURATION")]
     pub watch_timeout: Duration,
+    /// How long a finished request and its decisions are kept
+    #[arg(long, default_value = "30d", value_parser = retention, value_name = "DURATION")]
+    pub request_retention: SignedDuration,
 }
 
 impl Options {
@@ -56,4 +59,11 @@ fn duration(text: &str) -> Result<Duration, String> {
     parsed
         .filter(|duration| (Duration::from_millis(1)..=Duration::from_secs(24 * 3600)).contains(duration))
         .ok_or_else(|| "give a duration between 1ms and 24h with its unit, such as 500ms, 15s or 1m30s".into())
+}
+
+fn retention(text: &str) -> Result<SignedDuration, String> {
+    let span = text.parse::<jiff::Span>().ok();
+    span.and_then(|span| span.to_duration(jiff::SpanRelativeTo::days_are_24_hours()).ok())
+        .filter(|duration| duration.is_positive())
+        .ok_or_else(|| "give a duration with its unit, such as 30d or 12h".into())
 }

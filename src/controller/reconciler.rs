@@ -1,6 +1,7 @@
 //! The loop that owns all state: take in what has happened, settle the plan, start the writes that may go.
 
 mod receive;
+mod requests;
 mod reread;
 
 use std::{
@@ -24,15 +25,18 @@ use super::{
     leader_election::Leadership,
     metrics::Metrics,
     options::Options,
-    watch::{Cache, DiscoveryResult, DiscoveryTracker, PolicyTracker, Versioned, WatchReport, Watcher},
+    watch::{Cache, DiscoveryResult, DiscoveryTracker, PolicyTracker, RequestKinds, Versioned, WatchReport, Watcher},
     watched_kind::WatchedKind,
-    write::{ObjectWrite, StatusOutcome, StatusQueue, WriteFailure, WriteOutcome, WriteQueue},
+    write::{
+        Cleanup, CleanupOutcome, Journal, ObjectWrite, StatusOutcome, StatusQueue, Undecided, WriteFailure,
+        WriteOutcome, WriteQueue,
+    },
 };
 use crate::{
     api::Kind,
     client::{ApiClient, CallError, Route},
     model::{
-        inputs::Settings,
+        inputs::{Policy, Settings},
         planner::Planner,
         rbac::{ObjectKind, ResourceId},
     },
@@ -52,7 +56,8 @@ pub enum Message {
     Written(ObjectWrite, WriteOutcome),
     StatusWritten(StatusOutcome),
     Discovery(DiscoveryResult),
-    PolicyProbed(Result<(), CallError>),
+    PolicyProbed(Policy, Result<(), CallError>),
+    CleanedUp(CleanupOutcome),
     Reread(WatchedKind, Result<Versioned, CallError>),
 }
 
@@ -86,6 +91,9 @@ pub struct Reconciler {
     policy: PolicyTracker,
     queue: WriteQueue,
     statuses: StatusQueue,
+    request_kinds: RequestKinds,
+    journal: Journal,
+    cleanup: Cleanup,
     /// Nothing is planned or written while any kind is in here. With each, whether its list has begun.
     unlisted: BTreeMap<WatchedKind, bool>,
     /// While our kinds are being listed: the known resources that the list has yet to name.
@@ -130,7 +138,13 @@ impl Reconciler {
             policy: PolicyTracker::default(),
             queue: WriteQueue::new(options.concurrency.into()),
             statuses: StatusQueue::default(),
-            unlisted: WatchedKind::all().map(|source| (source, false)).collect(),
+            request_kinds: RequestKinds::default(),
+            journal: Journal::default(),
+            cleanup: Cleanup::new(options.request_retention),
+            unlisted: WatchedKind::all()
+                .filter(|source| source.optional().is_none())
+                .map(|source| (source, false))
+                .collect(),
             unconfirmed: BTreeMap::new(),
             rewound_at: None,
             throttling_logged_at: None,
@@ -164,6 +178,7 @@ impl Reconciler {
                 Leadership::Standby => {
                     self.planner.take_stale_statuses();
                     self.statuses.clear_backlog();
+                    self.planner.take_judged_requests();
                 }
                 _ => {}
             }
@@ -174,8 +189,10 @@ impl Reconciler {
             let is_leading = is_synced && leadership.may_write();
             if is_synced {
                 self.settle();
-                if let Some(probe) = self.policy.probe_if_due(&self.api, &self.planner) {
-                    self.spawn(probe.map(Message::PolicyProbed));
+                for policy in [Policy::Grants, Policy::Requests] {
+                    if let Some(probe) = self.policy.probe_if_due(policy, &self.api, &self.planner) {
+                        self.spawn(probe.map(move |answer| Message::PolicyProbed(policy, answer)));
+                    }
                 }
                 self.reread_if_due();
                 if self.metrics.set_synced() {
@@ -186,6 +203,7 @@ impl Reconciler {
             if is_leading {
                 self.queue.concurrency_limit.yields_to_lease = leadership.is_throttled();
                 self.start_writes();
+                self.follow_requests();
                 self.start_statuses();
                 if let Some(write) = self.discovery_tracker.publish_if_due(&self.api, &self.planner) {
                     self.spawn(write.map(Message::Discovery));
@@ -217,6 +235,7 @@ impl Reconciler {
             .resources
             .all()
             .for_each(|resource| self.statuses.mark(resource.id.clone(), Instant::now()));
+        self.planner.report_all_requests();
         // A standby's watch may be dead, and acting on it could give back what the old leader revoked.
         if was_standby {
             self.list_again(Kind::ALL.map(WatchedKind::Ours).into_iter().chain([WatchedKind::Namespace]));
@@ -226,7 +245,10 @@ impl Reconciler {
     /// Writes nothing until that is done.
     fn list_again(&mut self, sources: impl Iterator<Item = WatchedKind>) {
         for source in sources {
-            self.unlisted.insert(source, false);
+            match source.optional() {
+                Some(kind) => self.request_kinds.want_list(kind),
+                None => drop(self.unlisted.insert(source, false)),
+            }
             self.lists.get(&source).inspect(|lists| lists.send_modify(|count| *count += 1));
         }
     }
@@ -243,7 +265,8 @@ impl Reconciler {
 
     fn settle(&mut self) {
         let started = Instant::now();
-        self.policy.judge(&mut self.planner);
+        self.policy.judge(&mut self.planner, &mut self.discovery_tracker);
+        self.judge_request_kinds();
         let keys = self.planner.settle(Timestamp::now());
         if !keys.is_empty() {
             self.metrics.count_reconcile(started.elapsed());
@@ -289,12 +312,14 @@ impl Reconciler {
         if !self.queue.is_busy() || self.gauges_due.is_some_and(|due| due <= started) {
             self.planner.take_stale_statuses().into_iter().for_each(|id| self.statuses.mark(id, started));
         }
+        let undecided =
+            Undecided { policy: self.policy.is_undecided(Policy::Grants), requests: self.are_requests_undecided() };
         let mut has_worked = false;
         while self.statuses.next_wake(&self.queue).is_some_and(|time| time <= started)
             && (!has_worked || started.elapsed() < STATUS_SLICE)
         {
             has_worked = true;
-            if let Some(job) = self.statuses.next(&self.planner, &self.queue, self.policy.is_undecided(), started) {
+            if let Some(job) = self.statuses.next(&self.planner, &self.queue, undecided, started) {
                 let (api, metrics) = (self.api.clone(), self.metrics.clone());
                 self.spawn_as_leader(async move { Message::StatusWritten(job.perform(&api, &metrics).await) });
             }
@@ -339,7 +364,9 @@ impl Reconciler {
         let pending = || self.planner.divergences().all().iter().filter(|(_, divergence)| !divergence.is_conflict);
         let revocations = pending().filter(|(_, divergence)| divergence.revokes).count();
         self.metrics.set_queue_depths(revocations, pending().count() - revocations, self.statuses.depth());
-        Kind::ALL.into_iter().for_each(|kind| self.metrics.set_not_ready(kind, self.statuses.not_ready(kind)));
+        self.metrics.set_not_ready(|kind| self.statuses.not_ready(kind));
+        self.metrics.set_requests(|phase| self.journal.count(phase));
+        self.metrics.last_break_glass.set(self.journal.last_break_glass);
         self.metrics.concurrency.set(self.queue.concurrency_limit.limit() as i64);
         self.metrics.disowned.set(self.planner.inputs().live.count_disowned() as i64);
         self.metrics.next_expiry.set(self.planner.next_expiry().map_or(0, |time| time.as_second()));
@@ -350,10 +377,14 @@ impl Reconciler {
         let timer = self.planner.next_timer().filter(|_| is_synced).map(|time| {
             now + Duration::try_from(time.duration_since(Timestamp::now())).unwrap_or_default().min(CLOCK_CHECK)
         });
-        let writes =
-            [self.queue.next_wake(now), self.statuses.next_wake(&self.queue)].into_iter().filter(|_| is_leading);
+        let cleanup = self.cleanup.next_wake(&self.planner).filter(|_| self.are_requests_known());
+        let writes = [self.queue.next_wake(now), self.statuses.next_wake(&self.queue), cleanup]
+            .into_iter()
+            .filter(|_| is_leading);
         let reread = if let Reread::PausedUntil(time) = self.reread { Some(time) } else { None };
-        let reads = [self.policy.next_wake(&self.planner), reread].into_iter().filter(|_| is_synced);
+        let reads = [self.policy.next_wake(&self.planner), self.request_kinds.next_wake(), reread]
+            .into_iter()
+            .filter(|_| is_synced);
         let others = [timer, self.gauges_due, self.discovery_tracker.next_wake(is_leading)];
         writes.chain(reads).chain(others).flatten().min().unwrap_or(now + Duration::from_secs(3600))
     }

@@ -33,6 +33,11 @@ impl WatchedKind {
         api_path(api_version, namespace, plural, name)
     }
 
+    /// The kind, if the operator works without it.
+    pub fn optional(self) -> Option<Kind> {
+        if let Self::Ours(kind) = self { Some(kind).filter(|kind| kind.is_on_request()) } else { None }
+    }
+
     /// The kinds that tenants write. The other inputs arrive whole, so that a plan is never made from half a list.
     pub fn is_listed_in_parts(self) -> bool {
         matches!(self, Self::Native(_) | Self::Ours(Kind::AppRoleBinding))

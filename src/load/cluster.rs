@@ -8,14 +8,15 @@ use super::{
     places::Locations,
 };
 use crate::{
-    api::{Reason, Text},
+    api::{Kind, Reason, Text},
     client::{CallError, Cluster, ClusterError, JSON, PublishedSettings, discovery, settings_config_map},
     model::{
-        inputs::{ClusterObjects, Settings, Snapshot, has_sound_policy},
+        inputs::{ClusterObjects, Policy, PolicyRevision, Settings, Snapshot},
         messages::{Finding, enumerate},
         rbac::ObjectKind,
     },
 };
+use jiff::Timestamp;
 
 const ADMISSION: &str = "/apis/admissionregistration.k8s.io/v1";
 
@@ -23,12 +24,10 @@ const ADMISSION: &str = "/apis/admissionregistration.k8s.io/v1";
 pub async fn read_cluster(cluster: &Cluster, flags: Settings) -> Result<Loaded, ClusterError> {
     let mut findings = Vec::new();
     let mut objects = ClusterObjects::default();
-    for kind in InputKind::all().filter(|kind| *kind != InputKind::CustomResourceDefinition) {
-        cluster
-            .list(kind.name(), &kind.collection_path(), |object| decode_into(&mut objects, kind, object).map(drop))
-            .await?;
+    let is_always_there = |kind: &InputKind| !matches!(kind, InputKind::Ours(kind) if kind.is_on_request());
+    for kind in InputKind::all().filter(is_always_there).filter(|kind| *kind != InputKind::CustomResourceDefinition) {
+        list(cluster, kind, &mut objects).await?;
     }
-
     let published = find_published(cluster, &objects, &flags).await;
     let published =
         unless_forbidden(published, "the operator's settings", "the flags are used", &mut findings)?.flatten();
@@ -43,6 +42,7 @@ pub async fn read_cluster(cluster: &Cluster, flags: Settings) -> Result<Loaded, 
     }
     objects.discovery = reading.completed(&remembered, |_, _, is_listed| !is_listed);
 
+    findings.extend(read_on_request_kinds(cluster, &mut objects).await?);
     if objects.discovery.resources().any(|(group, plural, _)| (&**group, &**plural) == (USER_GROUP, "groups")) {
         let add =
             |group: &Value| add_group(group, &mut objects).map_err(|it| serde::de::Error::custom(it.explanation()));
@@ -57,14 +57,46 @@ pub async fn read_cluster(cluster: &Cluster, flags: Settings) -> Result<Loaded, 
         findings
             .push(Finding::new(Reason::FlagsIgnored, "the operator's own settings are used, not the flags given here"));
     }
-    let settings = published.map_or(flags, |published| published.settings);
+    let (settings, revision) =
+        published.map_or((flags, None), |published| (published.settings, published.request_policy));
     // With none of our resources in the cluster, the question is what they would do once all is installed.
-    let is_enforced =
-        if objects.resources.is_empty() { Ok(true) } else { read_admission_policy(cluster, &settings).await };
-    let is_enforced =
-        unless_forbidden(is_enforced, "the admission policy", "it is taken to be in force", &mut findings)?;
-    let snapshot = Snapshot { objects, settings, is_policy_enforced: is_enforced.unwrap_or(true), is_offline: false };
+    let in_force = (true, Some(Timestamp::MIN));
+    let policies = if objects.resources.is_empty() {
+        Ok(in_force)
+    } else {
+        read_admission_policies(cluster, &settings, revision).await
+    };
+    let policies = unless_forbidden(policies, "the admission policy", "it is taken to be in force", &mut findings)?;
+    let (is_policy_enforced, requests_since) = policies.unwrap_or(in_force);
+    let snapshot = Snapshot { objects, settings, is_policy_enforced, requests_since, is_offline: false };
     Ok(Loaded { snapshot, locations: Locations::default(), findings })
+}
+
+async fn list(cluster: &Cluster, kind: InputKind, objects: &mut ClusterObjects) -> Result<(), ClusterError> {
+    cluster.list(kind.name(), &kind.collection_path(), |object| decode_into(objects, kind, object).map(drop)).await
+}
+
+/// An older install lacks these kinds, and a reader from that time lacks the right to them.
+async fn read_on_request_kinds(
+    cluster: &Cluster,
+    objects: &mut ClusterObjects,
+) -> Result<Option<Finding>, ClusterError> {
+    let mut read = ClusterObjects::default();
+    for kind in Kind::ON_REQUEST.into_iter().filter(|kind| objects.discovery.serves(*kind)) {
+        match list(cluster, InputKind::Ours(kind), &mut read).await {
+            Err(error) if error.is_forbidden() => {
+                let generated = objects.natives.values_mut().filter(|object| object.is_on_request());
+                let is_in_use = generated.map(|object| object.disown()).count() > 0;
+                let message = format!(
+                    "what people can ask for is unknown, and what they got by asking seems not to end: {error}"
+                );
+                return Ok(is_in_use.then(|| Finding::new(Reason::NotRead, message)));
+            }
+            other => other?,
+        }
+    }
+    objects.resources.append(&mut read.resources);
+    Ok(None)
 }
 
 /// Adds the object at `path`, if there is one.
@@ -117,12 +149,19 @@ async fn find_published(
     Ok(None)
 }
 
-async fn read_admission_policy(cluster: &Cluster, settings: &Settings) -> Result<bool, CallError> {
+/// Whether the first is in force, and since when the one for requests has been.
+async fn read_admission_policies(
+    cluster: &Cluster,
+    settings: &Settings,
+    revision: Option<PolicyRevision>,
+) -> Result<(bool, Option<Timestamp>), CallError> {
     let list = async |plural| {
         let found = cluster.api.get::<Value>(&format!("{ADMISSION}/{plural}"), JSON).await?;
         Ok::<_, CallError>(found["items"].as_array().cloned().unwrap_or_default())
     };
     let (policies, bindings) =
         (list("validatingadmissionpolicies").await?, list("validatingadmissionpolicybindings").await?);
-    Ok(has_sound_policy(&settings.admission_policy, &policies, &bindings))
+    let [grants, requests] =
+        [Policy::Grants, Policy::Requests].map(|policy| policy.find_sound(settings, &policies, &bindings));
+    Ok((grants.is_some(), requests.map(|sound| sound.holds_since(sound.record(revision, Timestamp::now()).as_ref()))))
 }

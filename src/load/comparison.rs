@@ -33,11 +33,19 @@ impl Comparison {
         Self { before: before.planner, after }
     }
 
-    /// With `prune`, the cluster's resources that are not in `new` count as deleted.
+    /// With `prune`, the cluster's resources that are not in `new` count as deleted. Requests and decisions are
+    /// in no repository, so they stay.
     pub fn of_cluster(mut cluster: Loaded, new: Loaded, prune: bool, now: Timestamp, is_another_moment: bool) -> Self {
         let before = ManuallyDrop::new(Planner::of_snapshot(cluster.snapshot.clone(), now, is_another_moment));
-        let (present, applied) = (&mut cluster.snapshot.objects, new.snapshot.objects);
-        present.resources.retain(|id, _| !prune || applied.resources.contains_key(id));
+        let (present, mut applied) = (&mut cluster.snapshot.objects, new.snapshot.objects);
+        // It is open at once, but only to requests that are made from now on.
+        let just_now = now.saturating_sub(jiff::SignedDuration::from_secs(1)).ok();
+        applied
+            .resources
+            .values_mut()
+            .filter(|it| it.entitlement().is_some())
+            .for_each(|it| it.meta.created = just_now);
+        present.resources.retain(|id, _| !prune || id.kind.is_record() || applied.resources.contains_key(id));
         present.overlay(applied);
         cluster.locations = new.locations;
         cluster.findings.extend(new.findings);

@@ -92,7 +92,7 @@ impl Loader {
         }
         self.objects.unknowns = unknowns;
         self.definitions.sort_by(|a, b| a.name.cmp(&b.name));
-        let snapshot = Snapshot { objects: self.objects, settings, is_policy_enforced: true, is_offline: true };
+        let snapshot = Snapshot::offline(self.objects, settings);
         Ok((self.definitions, Loaded { snapshot, locations: self.locations, findings }))
     }
 

@@ -51,6 +51,7 @@ pub fn schema() -> Value {
             "groups": one_or_more("Further groups that they are in.", ".", "name a group"),
             "must": claims("Requests that must be allowed. Without `namespaces`: cluster-wide."),
             "mustNot": claims("Requests of which no part may be allowed. Without `namespaces`: anywhere."),
+            "standingOnly": {"type": "boolean", "description": "Lets `mustNot` pass for what they can only ask for, or have asked for."},
             "namespaces": one_or_more("Where the statement holds.", namespace, "name one namespace exactly"),
         },
         "allOf": [
@@ -96,7 +97,9 @@ fn texts<'n>(statement: &'n Node<'n>, field: &str) -> impl Iterator<Item = (&'n 
 
 fn statement(node: &Node<'_>, file: &Arc<str>) -> Statement {
     let mut claims = Vec::new();
-    for (field, expectation) in [("must", Expectation::Must), ("mustNot", Expectation::MustNot)] {
+    let is_standing_only = node.get("standingOnly").is_some_and(|flag| flag.to_json() == true);
+    let must_not = if is_standing_only { Expectation::MustNotStand } else { Expectation::MustNot };
+    for (field, expectation) in [("must", Expectation::Must), ("mustNot", must_not)] {
         for (text, line) in texts(node, field) {
             let mut words = text.split_whitespace();
             let (verbs, resources, name) =

@@ -8,12 +8,16 @@ mod condition;
 mod conditional_grant;
 mod grants;
 mod name_set;
+mod namespace_subjects;
 mod native;
 mod precedence;
 mod region;
+mod terms;
 
 pub use changes::{ConditionalChange, FutureComparer};
 pub use condition::Condition;
 pub use conditional_grant::ConditionalGrant;
 pub use grants::Futures;
+pub use namespace_subjects::where_named;
 pub use region::Cover;
+pub use terms::Terms;

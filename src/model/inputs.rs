@@ -14,7 +14,7 @@ use std::{
     sync::Arc,
 };
 
-pub use admission_policy::has_sound_policy;
+pub use admission_policy::{Policy, PolicyRevision, SoundPolicy};
 use jiff::Timestamp;
 pub use label_index::LabelIndex;
 pub use namespaces::{NAME_LABEL, Namespace, Namespaces, is_mistyped_namespace};
@@ -34,6 +34,10 @@ pub struct Inputs {
     pub now: Timestamp,
     /// Until the admission policy is in force, `mayGrant` gives nothing.
     pub is_policy_enforced: bool,
+    /// Since when requests and decisions have had to pass their own admission policy. Without that they give nothing.
+    pub requests_since: Option<Timestamp>,
+    /// What requests give is not known yet, so their objects are left as they are.
+    pub are_requests_undecided: bool,
     pub discovery: Discovery,
     pub resources: Resources,
     pub namespaces: Namespaces,

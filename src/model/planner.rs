@@ -6,7 +6,7 @@
 mod desired;
 mod dirty;
 mod divergence;
-mod foreign_labels;
+mod foreign_additions;
 mod grant_index;
 mod invalidate;
 mod namespace_objects;
@@ -20,7 +20,7 @@ use std::{collections::BTreeSet, mem::take, sync::Arc};
 
 use dirty::Dirty;
 pub use divergence::{Divergence, Divergences};
-pub use foreign_labels::is_stored_as_sent;
+pub use foreign_additions::is_stored_as_sent;
 use invalidate::Invalidator;
 use jiff::Timestamp;
 use namespace_objects::plan_namespaces;
@@ -31,10 +31,10 @@ pub use write_order::{Step, Urgency};
 
 use super::{
     collections::FastSet,
-    grants::{Dependency, NamespaceContext, plan_service_account, without_excess},
+    grants::{Dependency, Ground, Judge, NamespaceContext, plan_service_account, without_excess},
     inputs::{Inputs, Resource, Settings, Snapshot, Unknown},
     rbac::{Discovery, ObjectBody, ObjectKey, RbacObject, ResourceId},
-    roles::cluster_role,
+    roles::{built_in_permissions, cluster_role},
 };
 use crate::api::{Kind, Labels, RoleKind, Text};
 
@@ -42,9 +42,11 @@ use crate::api::{Kind, Labels, RoleKind, Text};
 pub struct Planner {
     plan: Plan,
     divergences: Divergences,
-    /// When each binding or user starts or ends.
+    /// When each binding, user or entitlement starts or ends.
     timers: BTreeSet<(Timestamp, ResourceId)>,
     dirty: Dirty,
+    /// The requests that have been judged since they were last asked for.
+    judged_requests: BTreeSet<Text>,
 }
 
 impl Planner {
@@ -66,6 +68,7 @@ impl Planner {
         (inputs.group_members, inputs.unknowns) = (objects.group_members, objects.unknowns);
         inputs.described_namespaces = objects.described_namespaces;
         planner.set_policy_enforced(snapshot.is_policy_enforced);
+        planner.set_requests_since(snapshot.requests_since);
         planner.set_discovery(objects.discovery);
         objects.namespaces.into_iter().for_each(|(name, labels)| planner.set_namespace(&name, labels));
         objects.natives.into_iter().for_each(|(key, object)| planner.set_live(&key, Some((object.into(), 0))));
@@ -133,6 +136,7 @@ impl Planner {
     pub fn set_discovery(&mut self, discovery: Discovery) {
         if self.inputs().discovery != discovery {
             self.plan.inputs.discovery = discovery;
+            self.dirty.permissions = true;
             self.invalidator().redo_roles(|_| true);
             let catalogs = self.plan.inputs.resources.of_kind(Kind::AppCatalog);
             self.dirty.statuses.resources.extend(catalogs.map(|catalog| catalog.id.clone()));
@@ -144,6 +148,17 @@ impl Planner {
             self.plan.inputs.is_policy_enforced = is_enforced;
             self.invalidator().redo_roles(|_| true);
         }
+    }
+
+    pub fn set_requests_since(&mut self, since: Option<Timestamp>) {
+        if std::mem::replace(&mut self.plan.inputs.requests_since, since) != since {
+            self.plan.requests.redo_all();
+            self.dirty.grants.extend(self.plan.inputs.resources.of_kind(Kind::AppEntitlement).map(|it| it.id.clone()));
+        }
+    }
+
+    pub fn set_requests_undecided(&mut self, is_undecided: bool) {
+        self.plan.inputs.are_requests_undecided = is_undecided;
     }
 
     pub fn add_unknowns(&mut self, unknowns: Vec<Unknown>) {
@@ -188,15 +203,25 @@ impl Planner {
         stale_resources(take(&mut self.dirty.statuses), &self.plan)
     }
 
-    /// When the plan next changes by itself.
-    pub fn next_timer(&self) -> Option<Timestamp> {
-        self.timers.first().map(|(time, _)| *time)
+    /// The names of the requests that may have changed or gone since this was last called.
+    pub fn take_judged_requests(&mut self) -> BTreeSet<Text> {
+        take(&mut self.judged_requests)
     }
 
-    /// When the next binding or user expires.
+    pub fn report_all_requests(&mut self) {
+        self.judged_requests.extend(self.plan.inputs.resources.of_kind(Kind::AppRequest).map(|it| it.id.name.clone()));
+    }
+
+    /// When the plan next changes by itself.
+    pub fn next_timer(&self) -> Option<Timestamp> {
+        self.timers.first().map(|(time, _)| *time).into_iter().chain(self.plan.requests.next_timer()).min()
+    }
+
+    /// When the next binding, user or request expires.
     pub fn next_expiry(&self) -> Option<Timestamp> {
         let expiry = |id| self.inputs().resources.get(id)?.expires_at();
-        self.timers.iter().find(|(time, id)| expiry(id) == Some(*time)).map(|(time, _)| *time)
+        let next = self.timers.iter().find(|(time, id)| expiry(id) == Some(*time)).map(|(time, _)| *time);
+        next.into_iter().chain(self.plan.requests.next_expiry()).min()
     }
 
     fn invalidator(&mut self) -> Invalidator<'_> {
@@ -207,7 +232,7 @@ impl Planner {
         let old = self.plan.inputs.resources.replace(id, new.clone());
         let times = |resource: &Arc<Resource>| {
             let start = resource.binding().and_then(|spec| spec.not_before);
-            start.into_iter().chain(resource.expires_at()).map(|time| (time, id.clone()))
+            start.into_iter().chain(resource.expires_at()).chain(resource.opens_at()).map(|time| (time, id.clone()))
         };
         for timer in old.iter().flat_map(times) {
             self.timers.remove(&timer);
@@ -216,6 +241,15 @@ impl Planner {
         if old.is_some() != new.is_some() {
             self.dirty.statuses.names.insert(id.kind);
         }
+        let Plan { inputs, requests, .. } = &mut self.plan;
+        if id.kind.is_record() {
+            old.iter().for_each(|old| requests.follow(old, false, &inputs.resources));
+            new.iter().for_each(|new| requests.follow(new, true, &inputs.resources));
+        } else if id.kind == Kind::AppEntitlement {
+            requests.redo(&Ground::Entitlement(id.name.clone()));
+        }
+        let [before, after] = [&old, &new].map(|role| role.as_deref().map(built_in_permissions).unwrap_or_default());
+        self.dirty.permissions |= id.kind == Kind::AppCatalog || before != after;
         if id.kind == Kind::AppUser {
             old.iter().for_each(|user| self.plan.users.remove(user));
             new.iter().for_each(|user| self.plan.users.add(user));
@@ -230,15 +264,17 @@ impl Planner {
         self.settle_scopes();
         self.settle_users();
         self.plan.quotas.judge(&mut self.dirty.grants, &self.plan.inputs);
+        self.settle_requests();
         self.settle_grants();
         self.settle_cluster_roles();
         self.settle_namespaces();
+        self.settle_permissions();
     }
 
     /// The clock never runs backwards here, so a correction cannot renew an expired grant.
     fn advance_clock(&mut self, now: Timestamp) {
         self.plan.inputs.now = self.inputs().now.max(now);
-        while self.next_timer().is_some_and(|time| time <= self.inputs().now) {
+        while self.timers.first().is_some_and(|(time, _)| *time <= self.inputs().now) {
             self.timers.pop_first().iter().for_each(|(_, id)| self.invalidator().redo_resource(id));
         }
     }
@@ -260,7 +296,10 @@ impl Planner {
         let Plan { inputs, scopes, .. } = &mut self.plan;
         let changed = if take(&mut self.dirty.scopes) {
             let changed = scopes.rebuild(&inputs.resources, &inputs.namespaces, &inputs.settings);
-            changed.iter().for_each(|scope| self.invalidator().redo_dependents(&Dependency::Scope(scope.clone())));
+            for scope in &changed {
+                self.invalidator().redo_dependents(&Dependency::Scope(scope.clone()));
+                self.plan.requests.redo(&Ground::Scope(scope.clone()));
+            }
             changed
         } else {
             self.dirty.namespaces.iter().flat_map(|name| scopes.place(name, inputs.namespaces.get(name))).collect()
@@ -280,7 +319,25 @@ impl Planner {
                 desired.set(key, account);
             }
             self.dirty.statuses.resources.extend(ids);
-            self.invalidator().redo_dependents(&Dependency::Identity(identity));
+            self.plan.requests.redo(&Ground::Identity(identity.clone()));
+            self.invalidator().redo_identity(identity);
+        }
+    }
+
+    fn settle_requests(&mut self) {
+        let Plan { inputs, scopes, users, requests, .. } = &mut self.plan;
+        self.dirty.namespaces.iter().for_each(|name| requests.redo(&Ground::Namespace(name.clone())));
+        for id in requests.settle(&Judge { inputs, scopes, users }) {
+            self.judged_requests.insert(id.name.clone());
+            self.dirty.grants.insert(id);
+        }
+    }
+
+    fn settle_permissions(&mut self) {
+        if take(&mut self.dirty.permissions)
+            && let Some(old) = self.plan.permissions.take()
+        {
+            self.dirty.statuses.every_user |= old != *self.plan.permissions();
         }
     }
 
@@ -291,7 +348,7 @@ impl Planner {
         }
         for id in take(&mut dirty.grants) {
             plan.grants.replace(&id, plan.resolve_grant(&id), dirty);
-            plan.desired.replace_owned(&id, plan.cluster_role_bindings(&id));
+            plan.desired.replace_owned(&id, plan.cluster_objects(&id));
             dirty.statuses.resources.insert(id);
         }
     }

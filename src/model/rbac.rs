@@ -1,5 +1,6 @@
 //! Kubernetes' own model: rules, objects, requests, and the authorizer.
 
+mod account;
 mod authorizer;
 mod defaults;
 pub mod describe;
@@ -14,15 +15,16 @@ mod rules;
 mod store;
 mod subject;
 
+pub use account::Account;
 pub use authorizer::{Allowance, Authorizer, BoundRole, NamespaceFilter};
 pub use defaults::{ClusterDefaults, DEFAULTS};
 pub use describe::summary;
-pub use discovery::{ApiResource, Discovery, UNSERVED_RESOURCES, is_built_in_group, qualified_resource};
+pub use discovery::{ApiResource, Discovery, UNSERVED_RESOURCES, is_built_in_group, must_be_named, qualified_resource};
 pub use group_members::GroupMembers;
 pub use key::{ObjectKey, ObjectKind};
 pub use manifest::{Manifest, Metadata, NativeRoleRef, OwnerReference, to_manifest, to_merge_patch};
 pub use object::{ObjectBody, RBAC_GROUP, RbacObject, is_aggregation_label, is_reserved_label, managed_labels};
-pub use owner::{LOCAL_PREFIX, Owner, PREFIX, ResourceId, stem_of_native_binding};
+pub use owner::{ENTITLEMENT_TAG, LOCAL_PREFIX, Owner, PREFIX, REQUEST_TAG, ResourceId, stem_of_native_binding};
 pub use request::Request;
 pub use rules::{
     REQUEST_VERBS, RuleSet, RuleTarget, Verbs, is_known_verb, known_verbs, resource_covers, url_covers, value_covers,

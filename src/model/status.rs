@@ -3,6 +3,9 @@
 mod binding;
 mod catalog;
 mod draft;
+mod entitlement;
+mod namespace_subjects;
+mod request;
 mod role;
 mod rule_warnings;
 mod scope;
@@ -13,6 +16,8 @@ use std::mem::take;
 use binding::binding_details;
 use catalog::catalog_details;
 use draft::{LONGEST_MESSAGE, StatusDraft, conflict, distinct};
+use entitlement::entitlement_details;
+use request::request_details;
 use role::role_details;
 pub use rule_warnings::{misleading_words, unknown_resources};
 use scope::scope_details;
@@ -118,9 +123,14 @@ impl<'a> StatusBuilder<'a> {
             Kind::ClusterAppRoleBinding | Kind::AppRoleBinding => {
                 Details::Binding(binding_details(plan, resource, &mut draft))
             }
+            Kind::AppEntitlement => Details::Entitlement(entitlement_details(plan, resource, &mut draft)),
+            Kind::AppRequest => Details::Request(request_details(plan, resource, &mut draft)),
+            Kind::AppDecision => Details::None,
         };
 
-        let (mut pending, mut failed) = (usize::from(plan.quotas.unread().contains(&resource.id)), Vec::new());
+        let is_waiting = plan.quotas.unread().contains(&resource.id)
+            || resource.opens_at().is_some_and(|time| time > plan.inputs.now);
+        let (mut pending, mut failed) = (usize::from(is_waiting), Vec::new());
         // Disabling or limiting a user is not done until they have left the bindings.
         let unrevoked = resource.subject.iter().flat_map(|subject| divergences.yet_to_leave(&subject.identity(), plan));
         for (key, divergence) in divergences.of_owner(&resource.id).chain(unrevoked) {

@@ -113,6 +113,14 @@ name_type!(
 );
 
 name_type!(
+    /// The key of a label.
+    LabelKey,
+    317,
+    is_label_key,
+    "^([a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*/)?[A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?$",
+    "a label's key is letters, digits, '-', '_' and '.', with an optional prefix/ before it"
+);
+name_type!(
     /// `key:action`.
     PermissionName,
     320,

@@ -4,14 +4,14 @@ use jiff::Timestamp;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::role::RoleRef;
+use super::{namespace_subject::SubjectFromNamespace, role::RoleRef};
 use crate::api::{
     fields::{ClusterPattern, NamespaceName, NamespaceSet, ObjectName, Selector, Text, is_subdomain, time},
     is_default, is_false,
     validate::{Check, Report, Validate, cel},
 };
 
-const ONE_TARGET: Check = Check {
+pub(super) const ONE_TARGET: Check = Check {
     cel: "(has(self.namespaces) ? 1 : 0) + (has(self.scope) ? 1 : 0) + (has(self.clusterWide) && self.clusterWide ? 1 : 0) == 1",
     field: "",
     message: "set exactly one of namespaces, scope and clusterWide: true",
@@ -20,6 +20,11 @@ const STARTS_BEFORE_IT_ENDS: Check = Check {
     cel: "!has(self.notBefore) || !has(self.expiresAt) || self.notBefore < self.expiresAt",
     field: "expiresAt",
     message: "the grant would never be active: make expiresAt later than notBefore",
+};
+const SUBJECTS_NEED_NAMESPACES: Check = Check {
+    cel: "!(has(self.subjectsFromNamespace) && size(self.subjectsFromNamespace) > 0 && has(self.clusterWide) && self.clusterWide)",
+    field: "subjectsFromNamespace",
+    message: "a cluster-wide grant has no namespace to take subjects from: use namespaces or scope",
 };
 const NAMESPACE_WITH_SERVICE_ACCOUNT: Check = Check {
     cel: "(has(self.kind) && self.kind == 'ServiceAccount') == has(self.__namespace__)",
@@ -86,7 +91,7 @@ macro_rules! binding_spec {
 
 binding_spec! {
     /// Who gets a role, where, and until when. Set exactly one of `namespaces`, `scope` and `clusterWide`.
-    #[schemars(extend("x-kubernetes-validations" = cel(&[ONE_TARGET, STARTS_BEFORE_IT_ENDS])))]
+    #[schemars(extend("x-kubernetes-validations" = cel(&[ONE_TARGET, STARTS_BEFORE_IT_ENDS, SUBJECTS_NEED_NAMESPACES])))]
     ClusterAppRoleBindingSpec {
         /// Grants the role in these namespaces.
         #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -97,6 +102,10 @@ binding_spec! {
         /// Grants the role across the cluster. Under a namespace limit, it is granted in the namespaces left.
         #[serde(default, skip_serializing_if = "is_false")]
         pub cluster_wide: bool,
+        /// More subjects, named in each namespace after its label or its name. They get no `clusterRules`.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        #[schemars(length(max = 16))]
+        pub subjects_from_namespace: Vec<SubjectFromNamespace>,
     }
 }
 
@@ -131,21 +140,38 @@ pub enum SubjectKind {
     ServiceAccount,
 }
 
+impl ClusterAppRoleBindingSpec {
+    /// A grant of `role_ref` to no one, nowhere.
+    pub fn of_role(role_ref: RoleRef) -> Self {
+        Self {
+            role_ref,
+            subjects: Vec::new(),
+            user_selector: None,
+            namespaces: None,
+            scope: None,
+            cluster_wide: false,
+            subjects_from_namespace: Vec::new(),
+            clusters: None,
+            not_before: None,
+            expires_at: None,
+            reason: None,
+        }
+    }
+}
+
 impl AppRoleBindingSpec {
     /// The cluster kind's spec with the same role, subjects and times, aimed at `namespace` alone.
     pub fn in_namespace(self, namespace: &str) -> ClusterAppRoleBindingSpec {
         let Self { role_ref, subjects, user_selector, clusters, not_before, expires_at, reason } = self;
         ClusterAppRoleBindingSpec {
-            role_ref,
             subjects,
             user_selector,
             namespaces: Some(NamespaceSet { names: vec![namespace.into()], ..NamespaceSet::default() }),
-            scope: None,
-            cluster_wide: false,
             clusters,
             not_before,
             expires_at,
             reason,
+            ..ClusterAppRoleBindingSpec::of_role(role_ref)
         }
     }
 }
@@ -167,6 +193,8 @@ impl Validate for ClusterAppRoleBindingSpec {
         report.require(targets.into_iter().filter(|set| *set).count() == 1, &ONE_TARGET);
         report.field("namespaces", &self.namespaces);
         report.field("scope", &self.scope);
+        report.field("subjectsFromNamespace", &self.subjects_from_namespace);
+        report.require(self.subjects_from_namespace.is_empty() || !self.cluster_wide, &SUBJECTS_NEED_NAMESPACES);
     }
 }
 

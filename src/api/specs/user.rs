@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::api::{
-    fields::{ClusterPattern, NamespaceName, NamespaceSet, ObjectName, Text, time},
+    fields::{ClusterPattern, Labels, NamespaceName, NamespaceSet, ObjectName, Text, is_label_key, time},
     is_default, is_false,
     validate::{Check, Report, Validate, cel},
 };
@@ -14,6 +14,19 @@ const ONE_IDENTITY: Check = Check {
     cel: "has(self.username) != has(self.serviceAccount)",
     field: "",
     message: "set exactly one of username and serviceAccount",
+};
+
+const SETTINGS_NEED_CREATE: Check = Check {
+    cel: "has(self.create) && self.create || !(has(self.annotations) && size(self.annotations) > 0 \
+          || has(self.imagePullSecrets) && size(self.imagePullSecrets) > 0 || has(self.automountServiceAccountToken))",
+    field: "create",
+    message: "someone else's ServiceAccount is never changed: set create: true, or remove annotations, imagePullSecrets and automountServiceAccountToken",
+};
+const ANNOTATION_KEYS: Check = Check {
+    cel: "!has(self.annotations) || self.annotations.all(k, size(k) <= 317 && !k.startsWith('rolewright.dev/') && k.matches(\
+          '^([a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*/)?[A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?$'))",
+    field: "annotations",
+    message: "an annotation's key is letters, digits, '-', '_' and '.', with an optional prefix/ other than rolewright.dev/",
 };
 
 /// Who someone is, and their limits. The limits hold however a binding names this identity, except through a Group.
@@ -50,7 +63,8 @@ pub struct AppUserSpec {
 
 /// A ServiceAccount.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+#[schemars(extend("x-kubernetes-validations" = cel(&[SETTINGS_NEED_CREATE, ANNOTATION_KEYS])))]
 pub struct ServiceAccountRef {
     /// Its namespace.
     pub namespace: NamespaceName,
@@ -63,12 +77,44 @@ pub struct ServiceAccountRef {
     #[serde(default, skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub rotation: i64,
+    /// Annotations for a created ServiceAccount, as for a cloud's workload identity. Those that others add stay.
+    #[serde(default, skip_serializing_if = "Labels::is_empty")]
+    #[schemars(extend("maxProperties" = 32, "additionalProperties" = {"type": "string", "maxLength": 4096}))]
+    pub annotations: Labels,
+    /// Pull secrets for a created ServiceAccount. Those that others add stay.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[schemars(length(max = 32))]
+    pub image_pull_secrets: Vec<SecretRef>,
+    /// Whether pods that use a created ServiceAccount get its token without asking.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub automount_service_account_token: Option<bool>,
+}
+
+/// A Secret in the ServiceAccount's namespace.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SecretRef {
+    /// Its name.
+    pub name: ObjectName,
+}
+
+impl Validate for SecretRef {
+    fn validate(&self, report: &mut Report) {
+        report.field("name", &self.name);
+    }
 }
 
 impl Validate for ServiceAccountRef {
     fn validate(&self, report: &mut Report) {
         report.field("namespace", &self.namespace);
         report.field("name", &self.name);
+        report.field("imagePullSecrets", &self.image_pull_secrets);
+        let has_settings = !self.annotations.is_empty()
+            || !self.image_pull_secrets.is_empty()
+            || self.automount_service_account_token.is_some();
+        report.require(self.create || !has_settings, &SETTINGS_NEED_CREATE);
+        let is_free = |key: &Text| key.len() <= 317 && is_label_key(key) && !key.starts_with("rolewright.dev/");
+        report.require(self.annotations.keys().all(is_free), &ANNOTATION_KEYS);
     }
 }
 

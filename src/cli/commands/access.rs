@@ -56,6 +56,9 @@ struct Answer {
     /// What they get later, or where a condition holds that the input cannot settle.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     possible_access: Vec<PossibleAccess>,
+    /// What they can ask for.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    on_request: Vec<PossibleAccess>,
     /// What could not be read, and may add to it.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     unknown: Vec<String>,
@@ -85,15 +88,17 @@ pub fn run(args: Args) -> Result<Outcome, Error> {
     let rate = |access: Access| RatedAccess { risks: risks(&RuleSet::of(&access.rules), access.cluster_wide), access };
     let topic = Topic { identities: Some(&requester.user_info.identities), rights: None, filter };
     let shown: BTreeSet<_> = access.iter().flat_map(|it| &it.sources).map(|source| &source.binding).collect();
-    let mut possible = Possibilities::new(plan).open_grants(&topic, Horizon::Ever);
+    let mut possibilities = Possibilities::new(plan);
+    let mut possible = possibilities.open_grants(&topic, Horizon::Ever);
     possible.retain(|grant| !shown.contains(&grant.binding));
-    let possible_access = possible.into_iter().map(|grant| PossibleAccess {
+    let rate_possible = |grant: PossibleGrant| PossibleAccess {
         rules: grant.rules.to_rules(),
         risks: risks(&grant.rules, grant.cluster_wide),
         grant,
-    });
+    };
     let answer = Answer {
-        possible_access: possible_access.collect(),
+        possible_access: possible.into_iter().map(rate_possible).collect(),
+        on_request: possibilities.offers(&topic).into_iter().map(rate_possible).collect(),
         unknown: topic.may_be_more(plan).into_iter().map(Finding::placed_text).collect(),
         subject: requester.subject.reference(),
         username: requester.subject.username(),
@@ -130,7 +135,7 @@ fn text(answer: &Answer, inputs: &Inputs) -> String {
         lines.extend(access.sources.iter().map(|source| format!("  through {}", printable(&describe(source)))));
         lines.extend(risks.iter().map(risk));
     }
-    for PossibleAccess { grant, rules, risks } in &answer.possible_access {
+    for PossibleAccess { grant, rules, risks } in answer.possible_access.iter().chain(&answer.on_request) {
         lines.extend([String::new(), format!("Also {}", printable(&grant.describe_condition(inputs)))]);
         lines.extend(rights(rules));
         lines.push(printable(&format!("  through {} -> {}", grant.binding, grant.role)).into());

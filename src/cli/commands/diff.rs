@@ -73,8 +73,12 @@ pub fn run(args: Args) -> Result<Outcome, Error> {
     let Comparison { before, after } = if old.snapshot.is_offline {
         Comparison::of_files(old, new, input.now())
     } else {
-        let others =
-            old.snapshot.objects.resources.keys().filter(|id| !new.snapshot.objects.resources.contains_key(id));
+        let others = old
+            .snapshot
+            .objects
+            .resources
+            .keys()
+            .filter(|id| !id.kind.is_record() && !new.snapshot.objects.resources.contains_key(id));
         if let (false, others @ 1..) = (args.prune, others.count()) {
             let others = count(others, "Rolewright resource");
             output::print_stderr(format_args!(

@@ -43,7 +43,7 @@ pub fn run(args: Args) -> Result<Outcome, Error> {
         permissions_of(&catalog, input.keeping_variables().cluster([])?.planner.inputs())
     } else {
         let (objects, settings) = (ClusterObjects::of_new_cluster(), input.settings.settings());
-        let snapshot = Snapshot { objects, settings, is_policy_enforced: true, is_offline: true };
+        let snapshot = Snapshot::offline(objects, settings);
         permissions_of(&catalog, Planner::of_snapshot(snapshot, Timestamp::now(), false).inputs())
     };
     let all = listed.map_err(Error::Usage)?;

@@ -46,7 +46,7 @@ fn row(key: &ObjectKey, object: &RbacObject) -> [String; 4] {
     let content = match &object.body {
         ObjectBody::Role { rules, .. } => count(rules.len(), "rule"),
         ObjectBody::Binding { role_name, subjects, .. } => format!("{role_name} for {}", enumerate(subjects, 3)),
-        ObjectBody::ServiceAccount { rotation } => format!("rotation {rotation}"),
+        ObjectBody::ServiceAccount(account) => format!("rotation {}", account.rotation),
     };
     [key.kind.name().into(), key.namespace.as_deref().unwrap_or_default().into(), key.name.to_string(), content]
 }

@@ -44,6 +44,9 @@ struct Answer<'a> {
     /// Further holders, if a condition holds that the files cannot settle.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     possible_holders: Vec<PossibleGrant>,
+    /// Those who can ask for it.
+    #[serde(rename = "onRequest", skip_serializing_if = "Vec::is_empty")]
+    on_request: Vec<PossibleGrant>,
     /// What could not be read, and may add to them.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     unknown: Vec<String>,
@@ -71,14 +74,18 @@ pub fn run(args: &Args) -> Result<Outcome, Error> {
     let (plan, filter) = (cluster.planner.plan(), question.namespace_filter().for_request(&question.request));
     let holders = holders(&plan.inputs.live, &question.request, filter);
     let topic = Topic { identities: None, rights: Some(question.request.as_rules()), filter };
+    let mut possibilities = Possibilities::new(plan);
+    let mut on_request = possibilities.offers(&topic);
+    on_request.retain(|offer| question.request.is_in(&offer.rules));
     let answer = Answer {
+        on_request,
         request: (&question.request).into(),
-        possible_holders: Possibilities::new(plan).holders_beside(&holders, &question.request, filter),
+        possible_holders: possibilities.holders_beside(&holders, &question.request, filter),
         holders: holders.into_iter().map(|holder| entry(holder, &cluster.planner)).collect(),
         unknown: topic.may_be_more(plan).into_iter().map(Finding::placed_text).collect(),
     };
     let header = ["KIND", "SUBJECT", "APPUSERS", "WHERE", "BINDING", "ROLE"];
-    let possible = answer.possible_holders.iter().map(|grant| possible_row(grant, plan));
+    let possible = answer.possible_holders.iter().chain(&answer.on_request).map(|grant| possible_row(grant, plan));
     args.output.print(&answer, || output::table(header, answer.holders.iter().map(row).chain(possible)))?;
     output::report_unknown("whether there are more", &answer.unknown);
     let is_open = !answer.possible_holders.is_empty() || !answer.unknown.is_empty();

@@ -28,16 +28,18 @@ type Quote = fn(&str) -> String;
 enum Section {
     Risks,
     Gains,
+    OnRequest,
     Losses,
 }
 
 impl Section {
-    const ALL: [Self; 3] = [Self::Risks, Self::Gains, Self::Losses];
+    const ALL: [Self; 4] = [Self::Risks, Self::Gains, Self::OnRequest, Self::Losses];
 
     fn title(self) -> &'static str {
         match self {
             Self::Risks => "New risks",
             Self::Gains => "Gains",
+            Self::OnRequest => "On request",
             Self::Losses => "Losses",
         }
     }
@@ -48,9 +50,12 @@ impl Section {
         changes.entries.iter().filter_map(move |entry| match (self, entry.change) {
             (Self::Risks, _) if !entry.risks.is_empty() => {
                 let risks = entry.risks.iter().map(|risk| risk.message.clone()).collect();
-                Some((vec![format!("{} {}", who(entry, quote), place(entry, settings, quote))], risks))
+                let how = if entry.on_request.is_some() { ", on request" } else { "" };
+                Some((vec![format!("{} {}{how}", who(entry, quote), place(entry, settings, quote))], risks))
             }
-            (Self::Gains, Direction::Gain) | (Self::Losses, Direction::Loss) => {
+            (Self::Gains, Direction::Gain) if entry.on_request.is_some() => None,
+            (Self::OnRequest, Direction::Gain) if entry.on_request.is_none() => None,
+            (Self::Gains | Self::OnRequest, Direction::Gain) | (Self::Losses, Direction::Loss) => {
                 Some((sentences(entry, settings, quote), details(entry, settings, quote)))
             }
             _ => None,
@@ -72,7 +77,12 @@ fn place(entry: &AccessChange, settings: &Settings, quote: Quote) -> String {
 
 fn sentences(entry: &AccessChange, settings: &Settings, quote: Quote) -> Vec<String> {
     let (who, place) = (who(entry, quote), place(entry, settings, quote));
-    let change = if entry.change == Direction::Gain { "gains" } else { "loses" };
+    let change = match (entry.change, &entry.on_request) {
+        (Direction::Gain, None) => "gains",
+        (Direction::Loss, None) => "loses",
+        (Direction::Gain, Some(_)) => "can obtain",
+        (Direction::Loss, Some(_)) => "can no longer obtain",
+    };
     let sentence = |(verbs, targets): (String, Vec<String>)| {
         format!("{who} {change} {} on {} {place}", quote(&verbs), quote(&targets.join(", ")))
     };
@@ -83,6 +93,7 @@ fn details(entry: &AccessChange, settings: &Settings, quote: Quote) -> Vec<Strin
     let (through, held) = if entry.change == Direction::Gain { ("through", "had") } else { ("was through", "keeps") };
     let bindings = entry.bindings.iter().map(|binding| quote(&binding.to_string()));
     let mut details = vec![format!("{through} {}", enumerate(bindings, 3))];
+    details.extend(entry.on_request.as_ref().map(|terms| terms.describe(quote)));
     let mut members = entry.app_users.iter().chain(&*entry.members).peekable();
     if entry.subject.kind == SubjectKind::Group && members.peek().is_some() {
         details.push(format!("known members: {}", enumerate(members.map(|name| quote(name)), 8)));
@@ -136,7 +147,7 @@ impl DescribedChanges<'_> {
 
     pub fn text(&self) -> String {
         let (palette, mut text) = (Palette::detect(), String::new());
-        let looks = [('!', Colour::Yellow), ('+', Colour::Green), ('-', Colour::Red)];
+        let looks = [('!', Colour::Yellow), ('+', Colour::Green), ('+', Colour::Green), ('-', Colour::Red)];
         for (section, (mark, colour)) in Section::ALL.into_iter().zip(looks) {
             let mut lines = String::new();
             for (sentences, details) in section.items(self, str::to_owned) {

@@ -5,8 +5,11 @@ use std::fmt::Write as _;
 use clap::ValueEnum;
 use serde::Serialize;
 
-use super::{escape::is_unprintable, terminal::print};
-use crate::cli::error::Error;
+use super::{
+    escape::is_unprintable,
+    terminal::{print, print_stderr, table},
+};
+use crate::{cli::error::Error, load::requests::Stored};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 pub enum Format {
@@ -23,6 +26,23 @@ impl Format {
             Self::Table => table(),
             Self::Yaml => yaml(data)?,
             Self::Json => json(data)?,
+        })
+    }
+
+    /// As `kubectl get` does: a table, or a List of the objects as they are stored.
+    pub fn print_stored<T, const N: usize>(
+        self,
+        objects: &[Stored<T>],
+        header: [&str; N],
+        row: impl Fn(&T) -> [String; N],
+        if_none: &str,
+    ) -> Result<(), Error> {
+        self.print(&List::of(Vec::from_iter(objects.iter().map(|(json, _)| json))), || {
+            if objects.is_empty() {
+                print_stderr(if_none);
+                return String::new();
+            }
+            table(header, objects.iter().map(|(_, object)| row(object)))
         })
     }
 }
@@ -53,14 +73,21 @@ pub fn yaml_documents<T: Serialize>(items: impl IntoIterator<Item = T>) -> Resul
     items.into_iter().map(|item| Ok(format!("---\n{}", yaml(&item)?))).collect()
 }
 
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct List<T> {
+    api_version: &'static str,
+    kind: &'static str,
+    items: T,
+}
+
+impl<T> List<T> {
+    fn of(items: T) -> Self {
+        Self { api_version: "v1", kind: "List", items }
+    }
+}
+
 /// Kubernetes objects as one JSON `List`.
 pub fn json_list(items: &[impl Serialize]) -> Result<String, Error> {
-    #[derive(Serialize)]
-    #[serde(rename_all = "camelCase")]
-    struct List<T> {
-        api_version: &'static str,
-        kind: &'static str,
-        items: T,
-    }
-    json(&List { api_version: "v1", kind: "List", items })
+    json(&List::of(items))
 }

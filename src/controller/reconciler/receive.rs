@@ -10,7 +10,7 @@ use tokio::time::Instant;
 
 use super::{Message, Reconciler};
 use crate::{
-    api::Text,
+    api::{Kind, Text},
     controller::{
         watch::{Versioned, WatchReport, WatchedObject},
         watched_kind::WatchedKind,
@@ -18,7 +18,7 @@ use crate::{
     },
     model::{
         planner::is_stored_as_sent,
-        rbac::{RbacObject, ResourceId},
+        rbac::{ObjectKind, RbacObject, ResourceId},
     },
 };
 
@@ -34,12 +34,16 @@ impl Reconciler {
             Message::Watched(WatchedKind::Policy, WatchReport::Resumed) => self.policy.doubt(),
             Message::Watched(_, WatchReport::Resumed) => {}
             Message::Watched(_, WatchReport::Rewound) => self.distrust_caches(),
+            Message::Watched(source, WatchReport::Absent) => {
+                source.optional().into_iter().for_each(|it| self.request_kinds.refuse(it))
+            }
             Message::Written(write, outcome) => {
                 let failure = self.written(&write, outcome);
                 self.landed.push((write, failure));
             }
             Message::StatusWritten(finished) => self.statuses.finish(finished, &mut self.queue, Instant::now()),
-            Message::PolicyProbed(answer) => self.policy.receive(answer, &self.planner),
+            Message::PolicyProbed(policy, answer) => self.policy.receive(policy, answer, &self.planner),
+            Message::CleanedUp(outcome) => self.cleanup.finish(outcome),
             Message::Reread(source, answer) => self.receive_reread(source, answer),
             Message::Discovery(report) => self.discovery_tracker.receive(report, &mut self.planner, &self.metrics),
         }
@@ -63,6 +67,7 @@ impl Reconciler {
             WatchedKind::Native(kind) => self.cache.start_list(kind, &self.planner),
             WatchedKind::Ours(kind) => {
                 self.statuses.start_list(kind);
+                self.request_kinds.start_list(kind);
                 self.unconfirmed
                     .insert(kind, self.planner.inputs().resources.of_kind(kind).map(|it| it.id.clone()).collect());
             }
@@ -85,6 +90,7 @@ impl Reconciler {
         if list_version.is_some() && self.unlisted.get(&source) == Some(&true) {
             self.unlisted.remove(&source);
         }
+        source.optional().filter(|_| list_version.is_some()).inspect(|kind| self.request_kinds.finish_list(*kind));
     }
 
     /// Objects deleted while no watch was there to say so are known only by their absence from the next list.
@@ -115,13 +121,21 @@ impl Reconciler {
         }
     }
 
-    fn forget(&mut self, id: &ResourceId) {
+    pub(super) fn forget(&mut self, id: &ResourceId) {
+        self.cleanup.forget(id);
         self.planner.remove_resource(id);
         self.statuses.remove(id);
     }
 
     /// Takes each object, and whether it is gone.
     fn changed(&mut self, source: WatchedKind, changes: impl Iterator<Item = (Versioned, bool)>) {
+        if matches!(
+            source,
+            WatchedKind::CustomResourceDefinition
+                | WatchedKind::Native(ObjectKind::ClusterRole | ObjectKind::ClusterRoleBinding)
+        ) {
+            self.retry_refused_kinds();
+        }
         let mut namespaces = BTreeSet::new();
         for (seen, is_gone) in changes {
             if let WatchedObject::Ours { resource, .. } = &seen.item {
@@ -134,14 +148,14 @@ impl Reconciler {
 
     fn change(&mut self, source: WatchedKind, Versioned { version, item }: Versioned, is_gone: bool) {
         match item {
-            // Whatever the cascade mode and whoever's finalizer, a resource stops counting when it is deleted.
-            WatchedObject::Ours { resource, is_terminating, .. } if is_gone || is_terminating => {
-                self.forget(&resource.id)
+            WatchedObject::Ours { resource, .. } if is_gone || !resource.counts() => self.forget(&resource.id),
+            WatchedObject::Ours { resource, .. } if !resource.id.kind.has_status() => {
+                self.planner.set_resource(*resource)
             }
-            WatchedObject::Ours { resource, status, .. } => {
+            WatchedObject::Ours { resource, status } => {
                 let is_edited = status.observed_generation != Some(resource.meta.generation);
                 self.statuses.observe(&resource.id, status, version, Instant::now());
-                if is_edited {
+                if is_edited && resource.id.kind == Kind::AppUser {
                     self.statuses.hurry(&resource.id, Instant::now());
                 }
                 self.planner.set_resource(*resource);

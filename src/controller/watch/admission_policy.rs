@@ -1,39 +1,47 @@
-//! Whether the admission policy is in force: stored as it should be, and refusing a dry run that it must refuse.
+//! Whether each admission policy is in force: stored as it should be, and refusing a dry run that it must refuse.
 
-use std::{collections::BTreeMap, time::Duration};
+mod probe;
 
-use http::Method;
+use std::{collections::BTreeMap, mem::take, time::Duration};
+
 use jiff::Timestamp;
-use serde_json::{Value, json};
+use probe::{PROBE, Probe, dry_run};
+use serde_json::Value;
 use tokio::time::Instant;
 
+use super::discovery::DiscoveryTracker;
 use crate::{
-    api::{API_VERSION, Kind, Text},
-    client::{ApiClient, CallError, JSON, Payload, WithMetadata, api_path, decode, jittered},
+    api::{Kind, Text},
+    client::{ApiClient, CallError},
     controller::watched_kind::WatchedKind,
-    model::{inputs::has_sound_policy, planner::Planner, roles::has_delegated},
+    model::{
+        inputs::{Policy, SoundPolicy},
+        planner::Planner,
+        roles::has_delegated,
+    },
 };
 
 /// The API server takes about two seconds to enforce a new policy.
 const WARM_UP: Duration = Duration::from_secs(3);
-/// The policy refuses a binding of this name from anyone, if it mentions it at all.
-const PROBE: &str = "rolewright-policy-probe";
-/// A refusal by some policy, or for lack of the right to try. A webhook's or a quota's says nothing of policies.
-const CONCLUSIVE: [&str; 2] = ["ValidatingAdmissionPolicy '", "cannot create resource"];
 
 #[derive(Default)]
 pub struct PolicyTracker {
     objects: BTreeMap<(WatchedKind, Text), Value>,
     is_changed: bool,
     has_judged: bool,
-    /// `None` while what is stored would not guard our kinds.
-    warm_at: Option<Instant>,
-    is_enforced: bool,
-    /// When the next dry run is due.
-    probe_at: Option<Instant>,
-    is_probing: bool,
-    /// The dry runs since the last change that did not show the policy in force.
-    misses: u32,
+    grants: Probe,
+    requests: Probe,
+    /// When the stored policy for requests took hold, or will.
+    requests_since: Option<Timestamp>,
+    /// A dry run has shown that requests went unchecked until now.
+    were_requests_unchecked: bool,
+}
+
+fn is_needed(policy: Policy, planner: &Planner) -> bool {
+    match policy {
+        Policy::Grants => planner.plan().roles.any_delegates(),
+        Policy::Requests => planner.inputs().resources.of_kind(Kind::AppEntitlement).next().is_some(),
+    }
 }
 
 impl PolicyTracker {
@@ -56,35 +64,73 @@ impl PolicyTracker {
     }
 
     /// Whether the policy is there, but too new to rely on or yet to be tried.
-    pub fn is_undecided(&self) -> bool {
-        self.warm_at.is_some_and(|time| time > Instant::now() || (!self.is_enforced && self.misses == 0))
+    pub fn is_undecided(&self, policy: Policy) -> bool {
+        if policy == Policy::Grants { self.grants.is_undecided() } else { self.requests.is_undecided() }
+    }
+
+    /// `None` while the policy for requests cannot be relied on.
+    pub fn requests_since(&self) -> Option<Timestamp> {
+        self.requests_since.filter(|_| self.requests.is_in_force())
+    }
+
+    pub fn has_request_policy(&self) -> bool {
+        self.requests_since.is_some()
+    }
+
+    /// Whether all that speaks for the policy for requests is that an earlier run relied on it.
+    pub fn awaits_first_dry_run(&self, planner: &Planner) -> bool {
+        self.requests.is_in_force() && !self.requests.has_been_tried && is_needed(Policy::Requests, planner)
     }
 
     pub fn next_wake(&self, planner: &Planner) -> Option<Instant> {
-        let warm = self.warm_at.filter(|time| *time > Instant::now());
-        warm.or(self.probe_at.filter(|_| !self.is_probing && planner.plan().roles.any_delegates()))
+        let probes = [(Policy::Grants, &self.grants), (Policy::Requests, &self.requests)];
+        probes.into_iter().filter_map(|(policy, probe)| probe.next_wake(|| is_needed(policy, planner))).min()
     }
 
-    fn all(&self, source: WatchedKind) -> impl Iterator<Item = &Value> {
-        self.objects.iter().filter(move |((other, _), _)| *other == source).map(|(_, object)| object)
+    fn find_sound(&self, policy: Policy, planner: &Planner) -> Option<SoundPolicy<'_>> {
+        let all =
+            |source| self.objects.iter().filter(move |((other, _), _)| *other == source).map(|(_, object)| object);
+        policy.find_sound(&planner.inputs().settings, all(WatchedKind::Policy), all(WatchedKind::PolicyBinding))
     }
 
-    /// Call only once the policies, their bindings and the ClusterRoles have been listed.
-    pub fn judge(&mut self, planner: &mut Planner) {
-        if std::mem::take(&mut self.is_changed) {
-            let name = &*planner.inputs().settings.admission_policy;
-            let is_sound = has_sound_policy(name, self.all(WatchedKind::Policy), self.all(WatchedKind::PolicyBinding));
-            let policy = self.objects.get(&(WatchedKind::Policy, name.into()));
-            let has_probe = policy.is_some_and(|policy| policy["spec"]["validations"].to_string().contains(PROBE));
-            let settled = Instant::now() + if self.has_judged { WARM_UP } else { self.warm_up_left(name) };
-            // Until a dry run says otherwise, a restart takes nothing away and adds nothing.
-            let was_enforced = if self.has_judged { self.is_enforced } else { has_delegated(&planner.inputs().live) };
-            self.is_enforced = is_sound && (was_enforced || !has_probe);
-            self.warm_at = is_sound.then(|| self.warm_at.unwrap_or(settled));
-            self.probe_at = (is_sound && has_probe).then(|| self.probe_at.map_or(settled, |time| time.min(settled)));
-            (self.has_judged, self.misses) = (true, 0);
+    /// Call only once the policies, their bindings and the ClusterRoles have been listed, and `published` has been read.
+    pub fn judge(&mut self, planner: &mut Planner, published: &mut DiscoveryTracker) {
+        if take(&mut self.is_changed) {
+            self.judge_grants(planner);
+            self.judge_requests(planner, published);
+            self.has_judged = true;
         }
-        planner.set_policy_enforced(self.is_enforced && self.warm_at.is_some_and(|time| time <= Instant::now()));
+        planner.set_policy_enforced(self.grants.is_in_force());
+    }
+
+    fn judge_grants(&mut self, planner: &Planner) {
+        let sound = self.find_sound(Policy::Grants, planner);
+        let Some(has_probe) = sound.map(|it| it.policy["spec"]["validations"].to_string().contains(PROBE)) else {
+            return self.grants.switch_off();
+        };
+        let name = &planner.inputs().settings.admission_policy;
+        let settled = Instant::now() + if self.has_judged { WARM_UP } else { self.warm_up_left(name) };
+        // Until a dry run says otherwise, a restart takes nothing away and adds nothing.
+        self.grants.is_enforced |= !has_probe || (!self.has_judged && has_delegated(&planner.inputs().live));
+        self.grants.expect(settled, has_probe);
+    }
+
+    fn judge_requests(&mut self, planner: &Planner, published: &mut DiscoveryTracker) {
+        let (now, was_unchecked) = (Timestamp::now(), take(&mut self.were_requests_unchecked));
+        let since = self.find_sound(Policy::Requests, planner).map(|sound| {
+            let earlier = if was_unchecked { Some(sound.seen_at(now)) } else { published.request_policy().cloned() };
+            published.set_request_policy(sound.record(earlier, now));
+            sound.holds_since(published.request_policy())
+        });
+        let is_news = std::mem::replace(&mut self.requests_since, since) != since;
+        if is_news {
+            self.requests.switch_off();
+        }
+        let Some(since) = since else { return };
+        let left = Duration::try_from(since.duration_since(now)).unwrap_or_default().min(Duration::from_secs(3600));
+        self.requests.is_enforced |=
+            !self.has_judged && planner.inputs().live.cluster_roles().any(|(_, it)| it.is_on_request());
+        self.requests.expect(Instant::now() + if is_news { left } else { WARM_UP }, true);
     }
 
     fn warm_up_left(&self, policy: &str) -> Duration {
@@ -96,49 +142,29 @@ impl PolicyTracker {
         WARM_UP.saturating_sub(age.unwrap_or(WARM_UP))
     }
 
+    fn probe(&mut self, policy: Policy) -> &mut Probe {
+        if policy == Policy::Grants { &mut self.grants } else { &mut self.requests }
+    }
+
     /// Nothing is tried in a cluster where nothing depends on the answer.
     pub fn probe_if_due(
         &mut self,
+        policy: Policy,
         api: &ApiClient,
         planner: &Planner,
     ) -> Option<impl Future<Output = Result<(), CallError>> + use<>> {
-        if self.is_probing
-            || self.probe_at.take_if(|time| *time <= Instant::now() && planner.plan().roles.any_delegates()).is_none()
-        {
-            return None;
-        }
-        self.is_probing = true;
-        let (api, namespace) = (api.clone(), planner.inputs().settings.operator_namespace.clone());
-        Some(async move { dry_run(&api, &namespace).await })
+        self.probe(policy).start_if_due(|| is_needed(policy, planner)).then(|| {
+            let (api, namespace) = (api.clone(), planner.inputs().settings.operator_namespace.clone());
+            async move { dry_run(policy, &api, &namespace).await }
+        })
     }
 
-    pub fn receive(&mut self, answer: Result<(), CallError>, planner: &Planner) {
-        self.is_probing = false;
-        let policy = format!("ValidatingAdmissionPolicy '{}'", planner.inputs().settings.admission_policy);
-        match answer.map_err(|error| (error.is_refusal(), error.to_string())) {
-            _ if self.warm_at.is_none() => return,
-            Err((true, error)) if CONCLUSIVE.iter().any(|words| error.contains(words)) => {
-                if !error.contains(&policy) {
-                    tracing::warn!(?error, "cannot try {policy}, so it is taken to be in force as it is stored");
-                }
-                self.is_enforced = true;
-                return;
-            }
-            Err((_, error)) => tracing::warn!(?error, "cannot try {policy}; trying again"),
-            Ok(()) => {
-                tracing::warn!("the API server does not enforce {policy}, so mayGrant gives nothing; trying again");
-                self.is_enforced = false;
-            }
+    pub fn receive(&mut self, policy: Policy, answer: Result<(), CallError>, planner: &Planner) {
+        let was_passed = self.requests.was_passed;
+        self.probe(policy).receive(policy, &policy.name(&planner.inputs().settings), answer);
+        // Once when it is found open, in case this run ends first, and again when it closes.
+        if self.requests.was_passed != was_passed {
+            (self.were_requests_unchecked, self.is_changed) = (true, true);
         }
-        let pause = jittered(Duration::from_secs(1 << self.misses.min(6)));
-        (self.probe_at, self.misses) = (Some(Instant::now() + pause), self.misses.saturating_add(1));
     }
-}
-
-async fn dry_run(api: &ApiClient, namespace: &str) -> Result<(), CallError> {
-    let kind = Kind::AppRoleBinding;
-    let path = format!("{}?dryRun=All", api_path(API_VERSION, Some(namespace), kind.plural(), None));
-    let binding = json!({"apiVersion": API_VERSION, "kind": kind, "metadata": {"name": PROBE}, "spec": {"roleRef": {"name": PROBE}}});
-    let answer = api.call(Method::POST, &path, JSON, Payload::Object(&binding)).await?;
-    decode::<WithMetadata>(&answer)?.named(PROBE).map(drop)
 }

@@ -10,7 +10,7 @@ use serde::Deserialize;
 use serde_json::{Value, value::RawValue};
 
 use crate::{
-    api::{Labels, Text},
+    api::{Labels, Text, status::Phase},
     client::{
         CallError, WithMetadata, decode,
         encoding::{protobuf, protobuf_objects},
@@ -19,7 +19,7 @@ use crate::{
     controller::watched_kind::WatchedKind,
     model::{
         inputs::{Resource, ResourceMeta},
-        rbac::{Manifest, Metadata, ObjectKey, ObjectKind, RbacObject, ResourceId},
+        rbac::{Manifest, Metadata, ObjectKey, ObjectKind, RbacObject},
         status::PreviousCondition,
     },
 };
@@ -34,7 +34,6 @@ pub enum WatchedObject {
     Ours {
         resource: Box<Resource>,
         status: StoredStatus,
-        is_terminating: bool,
     },
     Native(ObjectKey, Arc<RbacObject>),
     /// No labels: it is terminating.
@@ -49,6 +48,8 @@ pub struct StoredStatus {
     pub digest: u64,
     pub observed_generation: Option<i64>,
     pub conditions: Vec<PreviousCondition>,
+    /// A request's phase, and how many approvals counted.
+    pub progress: Option<(Phase, usize)>,
 }
 
 impl StoredStatus {
@@ -59,7 +60,20 @@ impl StoredStatus {
             digest: hasher.finish(),
             observed_generation: status["observedGeneration"].as_i64(),
             conditions: Vec::deserialize(&status["conditions"]).unwrap_or_default(),
+            progress: Phase::deserialize(&status["phase"])
+                .ok()
+                .map(|phase| (phase, status["approvers"].as_array().map_or(0, Vec::len))),
         }
+    }
+
+    /// Whether it tells how a request ended. That stays as it is, whatever becomes of the entitlement.
+    pub fn is_on_record(&self) -> bool {
+        self.phase().is_some_and(Phase::is_finished)
+            && ["Reconciling", "ResidualAccess"].iter().all(|it| self.condition(it).is_none())
+    }
+
+    pub fn phase(&self) -> Option<Phase> {
+        self.progress.map(|(phase, _)| phase)
     }
 
     pub fn condition(&self, kind: &str) -> Option<&PreviousCondition> {
@@ -129,20 +143,13 @@ fn decode_json(source: WatchedKind, json: &[u8]) -> Result<Versioned, CallError>
     let value = |raw: Option<&RawValue>| {
         raw.map_or(Value::Null, |raw| serde_json::from_str(raw.get()).unwrap_or_else(|error| error.to_string().into()))
     };
-    let id = ResourceId { kind, namespace: metadata.namespace, name: metadata.name };
-    let meta = ResourceMeta {
-        uid: metadata.uid,
-        generation: metadata.generation,
-        created: metadata.creation_timestamp,
-        // Nothing selects a binding, and a delegate can add any number.
-        labels: metadata.labels.filter(|_| !kind.is_binding()).unwrap_or_default(),
-    };
+    let version = parse_version(&metadata.resource_version)?;
+    let (id, meta) = ResourceMeta::of(kind, metadata);
     let item = WatchedObject::Ours {
         resource: Box::new(Resource::new(id, meta, &value(spec))),
         status: StoredStatus::of(&value(status)),
-        is_terminating: metadata.deletion_timestamp.is_some(),
     };
-    Ok(Versioned { version: parse_version(&metadata.resource_version)?, item })
+    Ok(Versioned { version, item })
 }
 
 fn decode_other(source: WatchedKind, json: &[u8]) -> Result<Versioned, CallError> {

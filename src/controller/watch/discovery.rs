@@ -18,7 +18,7 @@ use crate::{
         metrics::{Metrics, Verb},
         watched_kind::WatchedKind,
     },
-    model::{planner::Planner, rbac::Discovery},
+    model::{inputs::PolicyRevision, planner::Planner, rbac::Discovery},
 };
 
 /// Discovery lags behind CRDs and APIServices, so after a change it is read again at growing intervals. The last one
@@ -50,6 +50,7 @@ pub struct DiscoveryTracker {
 
     published: Option<PublishedSettings>,
     publish_at: Option<Instant>,
+    request_policy: Option<PolicyRevision>,
 }
 
 impl DiscoveryTracker {
@@ -70,6 +71,17 @@ impl DiscoveryTracker {
     /// A restore may have brought back an older ConfigMap.
     pub fn publish_again(&mut self) {
         self.published = self.published.take().filter(|_| !self.is_discovered);
+    }
+
+    /// As an earlier run published it, until it is set.
+    pub fn request_policy(&self) -> Option<&PolicyRevision> {
+        self.request_policy.as_ref()
+    }
+
+    pub fn set_request_policy(&mut self, revision: Option<PolicyRevision>) {
+        if self.request_policy != revision {
+            (self.request_policy, self.publish_at) = (revision, Some(Instant::now()));
+        }
     }
 
     fn note_change(&mut self) {
@@ -123,7 +135,11 @@ impl DiscoveryTracker {
         let groups = planner.inputs().discovery.groups.iter().filter(|(group, _)| is_aggregated(group));
         let aggregated_apis =
             Discovery { groups: groups.map(|(group, resources)| (group.clone(), resources.clone())).collect() };
-        let wanted = PublishedSettings { settings: planner.inputs().settings.clone(), aggregated_apis };
+        let wanted = PublishedSettings {
+            settings: planner.inputs().settings.clone(),
+            aggregated_apis,
+            request_policy: self.request_policy.clone(),
+        };
         let api = api.clone();
         (self.published.as_ref() != Some(&wanted)).then_some(async move {
             let result = settings_config_map::write(&api, &wanted).await;
@@ -146,6 +162,9 @@ impl DiscoveryTracker {
         };
         match report {
             DiscoveryResult::Read(Ok((reading, published))) => {
+                if let Some(published) = &published {
+                    self.request_policy.clone_from(&published.request_policy);
+                }
                 self.published = published.or(self.published.take());
                 self.stale_groups.clone_from(&reading.stale);
                 let remembered = self.published.as_ref().filter(|_| !self.is_discovered).map(|it| &it.aggregated_apis);

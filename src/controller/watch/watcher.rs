@@ -11,7 +11,7 @@ use http_body_util::BodyExt;
 use kube::runtime::{utils::Backoff, watcher::ExponentialBackoff};
 use tokio::{
     sync::{mpsc, watch},
-    time::{Instant, sleep, timeout_at},
+    time::{Instant, sleep, timeout, timeout_at},
 };
 
 use super::decode::{Versioned, bookmark, decode_items, decode_object};
@@ -30,6 +30,8 @@ use crate::{
 /// How long after it should have ended a watch is taken for dead.
 pub const GRACE: Duration = Duration::from_secs(5);
 const LONGEST_PAUSE: Duration = Duration::from_secs(2);
+/// Between two tries of an optional kind that is refused. A change that may end the refusal brings the next at once.
+const ABSENT_PAUSES: (Duration, Duration) = (Duration::from_millis(250), Duration::from_secs(600));
 
 pub enum WatchReport {
     ListStarted,
@@ -41,6 +43,8 @@ pub enum WatchReport {
     Resumed,
     /// The server's history ends before what we have seen of it.
     Rewound,
+    /// An optional kind has no CRD, or we lack the right to it.
+    Absent,
 }
 
 /// What the next attempt does.
@@ -70,6 +74,7 @@ impl<M: From<(WatchedKind, WatchReport)>> Watcher<M> {
         let pauses = ExponentialBuilder::new().with_min_delay(Duration::from_millis(100)).with_max_delay(LONGEST_PAUSE);
         let mut backoff = ExponentialBackoff::from(pauses.with_jitter().without_max_times());
         let (mut next, mut position, mut lists_begun, mut in_touch_at) = (NextAttempt::List, 0, 0, Instant::now());
+        let mut absent_pause = ABSENT_PAUSES.0;
         loop {
             let lists_wanted = *lists.borrow_and_update();
             if std::mem::replace(&mut lists_begun, lists_wanted) != lists_wanted {
@@ -89,7 +94,18 @@ impl<M: From<(WatchedKind, WatchReport)>> Watcher<M> {
             }
             let (error, then) = match result {
                 Ok(then) => {
-                    next = then;
+                    (next, absent_pause) = (then, ABSENT_PAUSES.0);
+                    continue;
+                }
+                Err((error, _)) if self.source.optional().is_some() && matches!(error.code(), Some(403 | 404)) => {
+                    tracing::debug!(kind = self.source.name(), error = ?error.to_string(), "cannot list");
+                    self.metrics.set_absent(self.source);
+                    self.report(WatchReport::Absent).await;
+                    // The authorizer and the API's routes lag behind the change, so it is tried again and again.
+                    sleep(ABSENT_PAUSES.0).await;
+                    let is_touched = timeout(absent_pause - ABSENT_PAUSES.0, lists.changed()).await.is_ok();
+                    absent_pause = if is_touched { ABSENT_PAUSES.0 } else { ABSENT_PAUSES.1.min(2 * absent_pause) };
+                    next = NextAttempt::List;
                     continue;
                 }
                 Err(failed) => failed,

@@ -34,7 +34,11 @@ struct PendingEvent {
 
 /// What has been done for each resource since its last Events.
 #[derive(Default)]
-pub struct AuditLog(HashMap<ResourceId, (Text, BTreeMap<EventReason, PendingEvent>)>);
+pub struct AuditLog {
+    writes: HashMap<ResourceId, (Text, BTreeMap<EventReason, PendingEvent>)>,
+    /// The Events for the steps of requests.
+    pub steps: HashMap<ResourceId, Vec<Value>>,
+}
 
 /// What `object` gives that `other` does not, in words.
 fn beyond(object: Option<&RbacObject>, other: Option<&RbacObject>) -> Vec<String> {
@@ -45,7 +49,7 @@ fn beyond(object: Option<&RbacObject>, other: Option<&RbacObject>) -> Vec<String
             let more = RuleSet::of(rules).beyond(&RuleSet::of(other.map(RbacObject::rules).unwrap_or_default()));
             if more.is_empty() { Vec::new() } else { vec![summary(&more.to_rules())] }
         }
-        ObjectBody::ServiceAccount { .. } => Vec::new(),
+        ObjectBody::ServiceAccount(_) => Vec::new(),
     }
 }
 
@@ -76,7 +80,7 @@ impl AuditLog {
         }
 
         let (_, tallies) =
-            self.0.entry(owner.clone()?).or_insert((object.owner.as_ref()?.uid.clone(), BTreeMap::new()));
+            self.writes.entry(owner.clone()?).or_insert((object.owner.as_ref()?.uid.clone(), BTreeMap::new()));
         // Creating or deleting a role changes no one's access beyond what its bindings' Events say.
         let is_event = object.role_key(key).is_some() || (before.is_some() && after.is_some());
         let changes = changes.into_iter().filter(|(_, what)| is_event && !repair && !what.is_empty());
@@ -94,7 +98,8 @@ impl AuditLog {
 
     /// The Events that are due for `id`.
     pub fn take(&mut self, id: &ResourceId) -> Vec<Value> {
-        let Some((uid, tallies)) = self.0.remove(id) else { return Vec::new() };
+        let steps = self.steps.remove(id).unwrap_or_default();
+        let Some((uid, tallies)) = self.writes.remove(id) else { return steps };
         let event = |(reason, PendingEvent { what, first, objects })| {
             let place = if objects == 1 {
                 first.to_string()
@@ -106,25 +111,25 @@ impl AuditLog {
                 EventReason::Revoked => format!("removed {} from {place}", enumerate(what, 8)),
                 _ => format!("undid someone else's change to {place}"),
             };
-            event(id, &uid, reason, note)
+            event(id, &uid, reason, reason >= EventReason::Repaired, note)
         };
-        tallies.into_iter().map(event).collect()
+        steps.into_iter().chain(tallies.into_iter().map(event)).collect()
     }
 }
 
 pub fn conflict_event(id: &ResourceId, uid: &str, message: &str) -> Value {
-    event(id, uid, EventReason::Conflict, message.into())
+    event(id, uid, EventReason::Conflict, true, message.into())
 }
 
 /// kube-runtime's recorder would fold two grants into a series that keeps only the first one's note.
-fn event(id: &ResourceId, uid: &str, reason: EventReason, note: String) -> Value {
+pub fn event(id: &ResourceId, uid: &str, reason: impl ToString, is_warning: bool, note: String) -> Value {
     let stem: String = id.name.chars().take(48).collect();
     json!({
         "apiVersion": "events.k8s.io/v1",
         "kind": "Event",
         "metadata": {"generateName": format!("{}-", stem.trim_end_matches(['.', '-']))},
         "eventTime": format!("{:.6}", Timestamp::now()),
-        "type": if reason >= EventReason::Repaired { "Warning" } else { "Normal" },
+        "type": if is_warning { "Warning" } else { "Normal" },
         "reason": reason.to_string(),
         "action": "Reconcile",
         "note": shorten(note, LONGEST_NOTE),

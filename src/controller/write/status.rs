@@ -14,7 +14,7 @@ use super::{
     queue::WriteQueue,
 };
 use crate::{
-    api::{Kind, Reason, Text},
+    api::{Kind, Reason, Text, status::Phase},
     client::{
         ApiClient, CallError, LONGEST_WAIT, METADATA_ONLY, Payload, WithMetadata, api_path, decode, jittered,
         parse_version, resource_path,
@@ -70,10 +70,20 @@ enum Lane {
     Tenants,
     /// Users who were not edited. One change can outdate thousands.
     Users,
+    /// Requests that have made no step, or were refused. Anyone who may ask can write any number.
+    Requests,
 }
 
 /// The lanes take turns, so that none can starve another.
-const TURNS: [Lane; 4] = [Lane::Awaited, Lane::Tenants, Lane::Awaited, Lane::Users];
+const TURNS: [Lane; 6] = [Lane::Awaited, Lane::Tenants, Lane::Awaited, Lane::Users, Lane::Awaited, Lane::Requests];
+
+/// What is about to be known, and so is not worth a status that says otherwise.
+#[derive(Clone, Copy, Default)]
+pub struct Undecided {
+    /// Whether the admission policy that `mayGrant` needs is in force.
+    pub policy: bool,
+    pub requests: bool,
+}
 
 pub struct StatusWrite {
     id: ResourceId,
@@ -91,7 +101,7 @@ pub struct StatusQueue {
     stored: HashMap<ResourceId, KnownStatus>,
     stale: HashMap<ResourceId, QueuedStatus>,
     /// The stale ones of each lane, in order.
-    due: [BTreeSet<(Instant, ResourceId)>; 3],
+    due: [BTreeSet<(Instant, ResourceId)>; 4],
     turn: usize,
     /// When the last stale one of each namespace is due.
     last_due: HashMap<Text, Instant>,
@@ -118,8 +128,17 @@ impl StatusQueue {
         self.stored.insert(id.clone(), KnownStatus { status, version, wanted, not_before, failures });
     }
 
+    pub fn stored(&self, id: &ResourceId) -> Option<&StoredStatus> {
+        self.stored.get(id).map(|known| &known.status)
+    }
+
     pub fn remove(&mut self, id: &ResourceId) {
         self.forget(id);
+        // A flood of requests is deleted faster than its Events could be written. The audit lines remain.
+        if id.kind.is_record() {
+            self.audit_log.steps.remove(id);
+            self.stale.remove(id).map(|stale| self.due[stale.lane as usize].remove(&(stale.due, id.clone())));
+        }
     }
 
     /// Lets the next list's word stand, whatever its versions.
@@ -134,21 +153,22 @@ impl StatusQueue {
     }
 
     pub fn mark(&mut self, id: ResourceId, now: Instant) {
-        if !self.stale.contains_key(&id) {
+        if !self.stale.contains_key(&id) && id.kind.has_status() {
             let lane = match id.kind {
                 Kind::AppUser => Lane::Users,
                 Kind::AppRoleBinding => Lane::Tenants,
+                Kind::AppRequest => Lane::Requests,
                 _ => Lane::Awaited,
             };
             self.become_stale(lane, id, now);
         }
     }
 
-    /// Takes an edited user out of the slow lane, since whoever edited them may be waiting for the status.
+    /// Takes an edited user or a request out of its slow lane, since someone may be waiting for the status.
     pub fn hurry(&mut self, id: &ResourceId, now: Instant) {
         let waiting = self.stale.get(id).copied();
-        if id.kind == Kind::AppUser && waiting.is_none_or(|stale| stale.lane == Lane::Users) {
-            waiting.map(|stale| self.due[Lane::Users as usize].remove(&(stale.due, id.clone())));
+        if waiting.is_none_or(|stale| stale.lane != Lane::Awaited) {
+            waiting.map(|stale| self.due[stale.lane as usize].remove(&(stale.due, id.clone())));
             self.become_stale(Lane::Awaited, id.clone(), now);
         }
     }
@@ -185,7 +205,7 @@ impl StatusQueue {
     }
 
     /// When the first of each lane is due.
-    fn heads(&self) -> [Option<Instant>; 3] {
+    fn heads(&self) -> [Option<Instant>; 4] {
         self.due.each_ref().map(|lane| lane.first().map(|(time, _)| *time))
     }
 
@@ -224,26 +244,32 @@ impl StatusQueue {
         &mut self,
         planner: &Planner,
         queue: &WriteQueue,
-        is_policy_undecided: bool,
+        undecided: Undecided,
         now: Instant,
     ) -> Option<StatusWrite> {
         let (heads, mut turns) = (self.heads(), (1..=TURNS.len()).map(|step| (self.turn + step) % TURNS.len()));
         self.turn = turns.find(|turn| heads[TURNS[*turn] as usize].is_some_and(|time| time <= now))?;
         let (_, id) = self.due[TURNS[self.turn] as usize].pop_first()?;
         let stale = self.stale.remove(&id)?;
-        if self.in_flight.contains(&id) {
+
+        let is_held = id.kind.is_on_request()
+            && undecided.requests
+            && self.stored.get(&id).is_some_and(|it| !it.status.is_on_record());
+        if self.in_flight.contains(&id) || is_held {
             self.schedule(id, QueuedStatus { due: now + SPACING, ..stale });
             return None;
         }
         let (mut patch, mut conflict) = (None, None);
-        if let Some((stored, resource)) = self.stored.get_mut(&id).zip(planner.inputs().resources.get(&id)) {
+        let stored = self.stored.get_mut(&id).filter(|known| !(known.status.is_on_record() && is_over(&id, planner)));
+        if let Some((stored, resource)) = stored.zip(planner.inputs().resources.get(&id)) {
             let status =
                 StatusBuilder::new(planner).to_store(resource, &|key| queue.failure(key), &stored.status.conditions);
             let ready = status.conditions.first()?;
             let is_news = stored.status.condition("Ready").is_none_or(|old| old.reason != ready.reason.to_string());
             let may_pass = match ready.reason {
                 Reason::Synced | Reason::WriteFailed | Reason::InvalidSpec | Reason::QuotaExceeded => false,
-                Reason::AdmissionPolicyMissing if is_policy_undecided => true,
+                Reason::AdmissionPolicyMissing if id.kind == Kind::AppRole && undecided.policy => true,
+                reason if id.kind == Kind::AppRequest && reason != Reason::Progressing => false,
                 _ => is_news && now < stale.since + BENEFIT_OF_DOUBT,
             };
             if may_pass {
@@ -297,8 +323,16 @@ impl StatusQueue {
     }
 }
 
+/// A refused request is no fault in the cluster, and must not let its author set off an alert.
 fn is_ready(status: &StoredStatus) -> bool {
-    status.condition("Ready").is_some_and(|ready| ready.status == "True")
+    status.condition("Ready").is_some_and(|ready| ready.status == "True") || status.phase() == Some(Phase::Refused)
+}
+
+/// Whether a request is finished, and nothing that it gave is left.
+fn is_over(id: &ResourceId, planner: &Planner) -> bool {
+    planner.plan().requests.get(&id.name).is_some_and(|state| state.phase.is_finished())
+        && planner.divergences().of_owner(id).next().is_none()
+        && planner.inputs().live.disowned_by(id).next().is_none()
 }
 
 impl StatusWrite {
@@ -338,14 +372,16 @@ mod tests {
         let [ann, ben, cat] = names.map(|name| ResourceId::cluster(Kind::AppUser, &name.into()));
         let (mut statuses, start) = (StatusQueue::default(), Instant::now());
         [&ann, &ben, &cat].into_iter().for_each(|id| statuses.observe(id, StoredStatus::default(), 1, start));
-        let next = |statuses: &mut StatusQueue, time| statuses.next(&planner, &queue, false, time).map(|job| job.id);
+        let next = |statuses: &mut StatusQueue, time| {
+            statuses.next(&planner, &queue, Undecided::default(), time).map(|job| job.id)
+        };
 
         let due = start + SETTLING;
         assert_eq!(next(&mut statuses, due), Some(ann));
         statuses.hurry(&cat, start);
         assert_eq!(next(&mut statuses, due), Some(cat));
         assert_eq!(next(&mut statuses, due), Some(ben));
-        assert_eq!(statuses.heads(), [None; 3]);
+        assert_eq!(statuses.heads(), [None; 4]);
     }
 
     #[test]
@@ -358,8 +394,9 @@ mod tests {
         planner.inputs().resources.all().for_each(|it| statuses.observe(&it.id, StoredStatus::default(), 1, start));
 
         let later = start + Duration::from_secs(60);
-        let first: Vec<_> =
-            (0..4).map(|_| statuses.next(&planner, &queue, false, later).unwrap().id.to_string()).collect();
+        let first: Vec<_> = (0..4)
+            .map(|_| statuses.next(&planner, &queue, Undecided::default(), later).unwrap().id.to_string())
+            .collect();
         assert!(first.contains(&"AppUser ann".into()) && first.contains(&"AppRoleBinding b/0".into()), "{first:?}");
     }
 }

@@ -25,7 +25,10 @@ pub fn matters(kind: InputKind, path: &str) -> bool {
         _ if kind == InputKind::CustomResourceDefinition => false,
         Some(field) => field == "name" || field == "namespace" || is_selected && field.starts_with("labels"),
         None => {
-            let is_prose = [".description", ".displayName", ".reason", ".caveat"].iter().any(|it| path.ends_with(it));
+            let is_prose = path.starts_with(".spec.serviceAccount.annotations")
+                || [".description", ".displayName", ".reason", ".caveat", ".comment"]
+                    .iter()
+                    .any(|it| path.ends_with(it));
             !(path.starts_with(".status") || is_prose && path.starts_with(".spec"))
         }
     }
@@ -64,7 +67,8 @@ pub fn extent_of(kind: InputKind, json: &Value, unresolved: &[&Unresolved]) -> O
         InputKind::Ours(Kind::AppRoleBinding | Kind::ClusterAppRoleBinding) => {
             let spec = &json["spec"];
             let role = RoleRef::deserialize(&spec["roleRef"]).ok().filter(|_| is_known(".spec.roleRef"));
-            let is_listed = is_known(".spec.subjects") && spec["userSelector"].is_null();
+            let is_listed =
+                is_known(".spec.subjects") && spec["userSelector"].is_null() && spec["subjectsFromNamespace"].is_null();
             let subjects = subjects(&spec["subjects"], namespace.as_ref()).filter(|_| is_listed);
             Extent::Binding { subjects, namespace, role: role.map(BoundRoleRef::Planned), is_ours: true }
         }

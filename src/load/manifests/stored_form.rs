@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::{
-    api::Reason,
+    api::{Kind, Reason},
     load::{files::FileManifest, objects::InputKind, validation::Validator},
     model::messages::Finding,
 };
@@ -17,7 +17,10 @@ pub fn to_json(manifest: &FileManifest<'_>, kind: InputKind, namespace: Option<&
     json["apiVersion"] = manifest.api_version.into();
     json["kind"] = kind.name().into();
     if let Some(metadata) = manifest.node.get("metadata").filter(|metadata| !metadata.is_null()) {
-        json["metadata"] = metadata.to_json_without(&["managedFields", "uid"]);
+        // Decisions name a request by its UID.
+        let dropped: &[_] =
+            if kind == InputKind::Ours(Kind::AppRequest) { &["managedFields"] } else { &["managedFields", "uid"] };
+        json["metadata"] = metadata.to_json_without(dropped);
     }
     if let (Some(namespace), Some(Value::Object(metadata))) = (namespace, json.get_mut("metadata"))
         && metadata.get("namespace").is_none_or(|given| given == "")
@@ -48,8 +51,12 @@ pub fn valueless_fields(
         return Vec::new();
     }
     for path in paths.iter().map(|path| path.trim_start_matches('.')) {
-        let is_target = path == "spec.namespaces" && matches!(kind.name(), "AppScope" | "ClusterAppRoleBinding");
-        if !is_target && path.rsplit('.').next().is_some_and(|field| RESTRICTIONS.contains(&field)) {
+        let is_target =
+            path == "spec.namespaces" && matches!(kind.name(), "AppScope" | "ClusterAppRoleBinding" | "AppEntitlement");
+        if !is_target
+            && kind != InputKind::Ours(Kind::AppRequest)
+            && path.rsplit('.').next().is_some_and(|field| RESTRICTIONS.contains(&field))
+        {
             let message = "has no value, and so restricts nothing; give it one, or remove it";
             findings.push(manifest.locate(Finding::new(Reason::EmptyRestriction, message).in_field(path)));
         }

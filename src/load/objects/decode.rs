@@ -10,7 +10,7 @@ use crate::{
     api::{FieldError, Text},
     model::{
         inputs::{ClusterObjects, Resource, ResourceMeta},
-        rbac::{ApiResource, Discovery, Manifest, Metadata, ResourceId},
+        rbac::{ApiResource, Discovery, Manifest, Metadata},
     },
 };
 
@@ -22,14 +22,10 @@ pub fn decode_into(
 ) -> Result<Vec<FieldError>, serde_json::Error> {
     match kind {
         InputKind::Ours(kind) => {
-            let Metadata { name, namespace, uid, generation, creation_timestamp, deletion_timestamp, labels, .. } =
-                Metadata::deserialize(&json["metadata"])?;
-            let id = ResourceId { kind, namespace: namespace.filter(|_| kind.is_namespaced()), name };
-            let meta =
-                ResourceMeta { uid, generation, created: creation_timestamp, labels: labels.unwrap_or_default() };
+            let (id, meta) = ResourceMeta::of(kind, Metadata::deserialize(&json["metadata"])?);
             let resource = Resource::new(id.clone(), meta, &json["spec"]);
             let errors = resource.errors.clone();
-            if deletion_timestamp.is_none() {
+            if resource.counts() {
                 objects.resources.insert(id, resource);
             }
             return Ok(errors);

@@ -140,7 +140,10 @@ static RISKY_RIGHTS: [RiskyRight; 17] = [
         needs_cluster_scope: true,
         given_by: GivenBy::Verbs(
             WRITE,
-            &[(GROUP, &["approles", "appusers", "appscopes", "appcatalogs", "clusterapprolebindings"])],
+            &[(
+                GROUP,
+                &["approles", "appusers", "appscopes", "appcatalogs", "clusterapprolebindings", "appentitlements"],
+            )],
         ),
     },
     RiskyRight {

@@ -8,18 +8,19 @@ use std::{
 use super::{
     condition::Condition,
     conditional_grant::{ConditionalGrant, Contest},
-    grants::{Futures, UserLimits},
+    grants::{Futures, Sources},
     name_set::NameSet,
     region::{Cover, merged},
+    terms::Terms,
 };
 use crate::{
-    api::{Text, status::Reference},
+    api::{Kind, Text, status::Reference},
     model::{
         analysis::Direction,
         collections::{FastMap, FastSet},
         inputs::{Inputs, Namespace},
         planner::Plan,
-        rbac::{ResourceId, RuleSet, Subject},
+        rbac::{RuleSet, Subject},
     },
 };
 
@@ -31,10 +32,12 @@ pub struct ConditionalChange {
     /// Part of it may be held on both sides.
     pub is_partial: bool,
     pub bindings: BTreeSet<Reference>,
+    /// Set for a change in what can be asked for.
+    pub terms: Option<Rc<Terms>>,
 }
 
 /// All that the grants of some identities depend on, on one side.
-type Sources<'a> = Vec<(Vec<&'a ResourceId>, UserLimits, Vec<usize>)>;
+type AllSources<'a> = Vec<(Sources<'a>, Vec<usize>)>;
 
 pub struct FutureComparer<'a> {
     sides: [Futures<'a>; 2],
@@ -43,7 +46,7 @@ pub struct FutureComparer<'a> {
     /// Equal rules are one object, so that they can be told by their address.
     rules: FastSet<Rc<RuleSet>>,
     by_address: FastMap<*const RuleSet, Rc<RuleSet>>,
-    known: FastMap<[Sources<'a>; 2], Rc<Vec<ConditionalChange>>>,
+    known: FastMap<[AllSources<'a>; 2], Rc<Vec<ConditionalChange>>>,
 }
 
 impl<'a> FutureComparer<'a> {
@@ -59,8 +62,8 @@ impl<'a> FutureComparer<'a> {
         }
     }
 
-    pub fn identities(&self) -> impl Iterator<Item = &'a Subject> + use<'a, '_> {
-        self.sides.iter().flat_map(Futures::identities)
+    pub fn identities(&self) -> BTreeSet<Subject> {
+        self.sides.iter().flat_map(Futures::identities).collect()
     }
 
     /// For someone who has these identities before and after.
@@ -69,26 +72,73 @@ impl<'a> FutureComparer<'a> {
         if let Some(known) = self.known.get(&sources) {
             return known.clone();
         }
-        let mut grants = [0, 1].map(|side| self.grants(side, &identities[side]));
+        let mut grants = [0, 1].map(|side| self.collect(side, &identities[side], Futures::grants));
         let mut changes = Vec::new();
         if grants.iter().flatten().any(|grant| grant.is_planned) {
             changes = both_ways(&grants);
             // At other times and on other clusters, today's objects do not show what a new label does.
             let mut conditions = grants.iter().flatten().flat_map(|grant| &grant.conditions);
             if !self.relabelled.is_empty() && !conditions.all(Condition::is_constant) {
-                for (side, grants) in self.sides.iter().zip(&mut grants) {
-                    grants.iter_mut().for_each(|grant| pin(grant, &self.relabelled, &side.plan.inputs));
-                }
-                changes.append(&mut both_ways(&grants));
+                changes.append(&mut self.in_relabelled(&mut grants));
             }
         }
-        let changes = Rc::new(self.tidied(changes));
+        let mut changes = self.tidied(changes);
+        changes.append(&mut self.changed_offers(identities));
+        let changes = Rc::new(changes);
         self.known.insert(sources, changes.clone());
         changes
     }
 
-    fn grants(&mut self, side: usize, identities: &[Subject]) -> Vec<ConditionalGrant> {
-        let mut grants: Vec<_> = identities.iter().flat_map(|identity| self.sides[side].grants(identity)).collect();
+    fn in_relabelled(&self, grants: &mut [Vec<ConditionalGrant>; 2]) -> Vec<ConditionalChange> {
+        for (side, grants) in self.sides.iter().zip(&mut *grants) {
+            grants.iter_mut().for_each(|grant| pin(grant, &self.relabelled, &side.plan.inputs));
+        }
+        both_ways(grants)
+    }
+
+    /// Entitlement by entitlement. On easier terms, all that one offers is news again.
+    fn changed_offers(&mut self, identities: &[Vec<Subject>; 2]) -> Vec<ConditionalChange> {
+        let mut by_entitlement = BTreeMap::<_, [Vec<ConditionalGrant>; 2]>::new();
+        for side in 0..2 {
+            if self.sides[side].plan.inputs.resources.of_kind(Kind::AppEntitlement).next().is_some() {
+                for offer in self.collect(side, &identities[side], Futures::offers) {
+                    by_entitlement.entry(offer.binding.clone()).or_default()[side].push(offer);
+                }
+            }
+        }
+        let mut all = Vec::new();
+        for mut offers in by_entitlement.into_values() {
+            let [old, new] = offers.each_ref().map(|side| side.first().and_then(|offer| offer.terms.clone()));
+            let mut changes = match old.as_ref().zip(new.as_ref()) {
+                Some((old, new)) if new.are_within(old) => {
+                    let mut changes = both_ways(&offers);
+                    changes.append(&mut self.in_relabelled(&mut offers));
+                    changes
+                }
+                both => {
+                    let mut changes = both_ways(&[Vec::new(), offers[1].clone()]);
+                    if !both.is_some_and(|(old, new)| new.are_like(old)) {
+                        offers[1].clear();
+                    }
+                    changes.extend(both_ways(&offers).into_iter().filter(|change| change.direction == Direction::Loss));
+                    changes
+                }
+            };
+            for change in &mut changes {
+                change.terms = if change.direction == Direction::Gain { new.clone() } else { old.clone() };
+            }
+            all.append(&mut self.tidied(changes));
+        }
+        all
+    }
+
+    fn collect(
+        &mut self,
+        side: usize,
+        identities: &[Subject],
+        of: fn(&mut Futures<'a>, &Subject) -> Vec<ConditionalGrant>,
+    ) -> Vec<ConditionalGrant> {
+        let mut grants: Vec<_> = identities.iter().flat_map(|identity| of(&mut self.sides[side], identity)).collect();
         for ConditionalGrant { rules, .. } in &mut grants {
             let shared = self.by_address.entry(Rc::as_ptr(rules)).or_insert_with(|| {
                 self.rules.insert(rules.clone());
@@ -128,12 +178,11 @@ impl<'a> FutureComparer<'a> {
     }
 }
 
-fn sources<'a>(futures: &Futures<'a>, identity: &Subject) -> (Vec<&'a ResourceId>, UserLimits, Vec<usize>) {
+fn sources<'a>(futures: &Futures<'a>, identity: &Subject) -> (Sources<'a>, Vec<usize>) {
     let Inputs { live, selector_bindings, .. } = &futures.plan.inputs;
     let natives = live.bindings_of(identity).filter(|it| !it.object.is_ours()).map(|it| std::ptr::from_ref(it).addr());
     let selecting = selector_bindings.get(identity).into_iter().flatten().map(|it| std::sync::Arc::as_ptr(it).addr());
-    let (bindings, limits) = futures.sources(identity);
-    (bindings, limits, natives.chain(selecting).collect())
+    (futures.sources(identity), natives.chain(selecting).collect())
 }
 
 /// Keeps `grant` to what the namespaces `names` decide, with the labels that they have in `inputs`.
@@ -229,6 +278,7 @@ fn only_in(
                 condition,
                 is_partial: !(is_exact && grant.is_exact() && *is_whole),
                 bindings: [grant.binding.clone()].into(),
+                terms: None,
             }));
         }
     }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::region::Region;
+use super::{region::Region, terms::Terms};
 use crate::{api::status::Reference, model::rbac::RuleSet};
 
 /// Rules that one binding gives.
@@ -18,6 +18,8 @@ pub struct ConditionalGrant {
     pub contest: Option<Contest>,
     /// The native objects of today do not show all of it.
     pub is_planned: bool,
+    /// Set if the rules must be asked for.
+    pub terms: Option<Rc<Terms>>,
 }
 
 impl ConditionalGrant {

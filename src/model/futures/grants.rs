@@ -1,21 +1,26 @@
 //! What an identity is granted, and under which conditions. This follows the rules of `model::grants`, and a property
 //! test holds the two together.
 
-use std::{collections::BTreeMap, rc::Rc};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    rc::Rc,
+};
 
 use super::{
     condition::Condition,
     conditional_grant::{ConditionalGrant, Contest},
     name_set::NameSet,
+    namespace_subjects::{self, where_named},
     native::native_grants,
     precedence::{Candidate, after_precedence},
     region::{Region, always, during, in_set, intersect, merged, on_clusters},
+    terms::Terms,
 };
 use crate::{
-    api::{Kind, RoleKind, RoleRef, Text},
+    api::{Kind, RoleKind, RoleRef, Text, status::Phase},
     model::{
         collections::FastMap,
-        grants::Dependency,
+        grants::{Dependency, Party, is_named, is_selected},
         inputs::Inputs,
         planner::Plan,
         rbac::{ObjectKey, ObjectKind, PREFIX, ResourceId, RuleSet, Subject},
@@ -25,9 +30,20 @@ use crate::{
 
 /// What the AppUsers of one identity allow.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct UserLimits {
+struct UserLimits {
     active: Region,
     namespaces: Option<Region>,
+}
+
+/// All that an identity's grants are made from. Equal sources give equal grants.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Sources<'a> {
+    /// The bindings of ours that can come to name it, and its active requests.
+    pub bindings: Vec<&'a ResourceId>,
+    /// The bindings whose `subjectsFromNamespace` can, and where.
+    pub from_namespace: Vec<(&'a ResourceId, Region)>,
+    pub entitlements: Vec<(&'a ResourceId, Party)>,
+    limits: UserLimits,
 }
 
 pub struct Futures<'a> {
@@ -67,37 +83,116 @@ impl<'a> Futures<'a> {
     }
 
     /// The identities for which today's native objects may not be the whole story.
-    pub fn identities(&self) -> impl Iterator<Item = &'a Subject> + use<'a> {
-        self.plan.grants.identities().chain(self.plan.inputs.selector_bindings.keys())
+    pub fn identities(&self) -> BTreeSet<Subject> {
+        let named = self.plan.grants.identities().chain(self.plan.inputs.selector_bindings.keys());
+        named.cloned().chain(namespace_subjects::identities(self.plan)).collect()
     }
 
     /// All that bindings give `identity` by its own name.
     pub fn grants(&mut self, identity: &Subject) -> Vec<ConditionalGrant> {
-        let (bindings, limits) = self.sources(identity);
-        let candidates: Vec<_> = bindings.into_iter().filter_map(|id| self.candidate(id, &limits)).collect();
+        let Sources { bindings, from_namespace, entitlements, limits } = self.sources(identity);
+        let named =
+            bindings.into_iter().map(|id| (id, None)).chain(from_namespace.into_iter().map(|(id, it)| (id, Some(it))));
+        let candidates: Vec<_> = named.filter_map(|(id, only_where)| self.candidate(id, only_where, &limits)).collect();
         let mut grants = native_grants(identity, &self.plan.inputs, &mut self.native_rules);
         for (candidate, (held, contest)) in
             candidates.iter().zip(after_precedence(&candidates, self.plan, &self.scopes))
         {
             self.add_parts(candidate, held, contest, &limits, &mut grants);
         }
+        grants.extend(entitlements.into_iter().filter_map(|(id, party)| self.right_to_take_part(id, party, &limits)));
         grants.retain(|grant| !grant.conditions.is_empty() && !grant.rules.is_empty());
         grants
     }
 
-    /// The bindings of ours that can come to name `identity`, and its limits. Equal sources give equal grants.
-    pub fn sources(&self, identity: &Subject) -> (Vec<&'a ResourceId>, UserLimits) {
-        let Plan { inputs, users, grants, .. } = self.plan;
+    /// All that entitlements let `identity` ask for by its own name. It is told even while requests are off.
+    pub fn offers(&mut self, identity: &Subject) -> Vec<ConditionalGrant> {
+        let (Sources { entitlements, limits, .. }, mut offers) = (self.sources(identity), Vec::new());
+        for (id, _) in entitlements.into_iter().filter(|(_, party)| *party == Party::Requesters) {
+            let Some((candidate, terms)) = self.candidate(id, None, &limits).zip(self.terms(id)) else { continue };
+            let (first, terms) = (offers.len(), Rc::new(terms));
+            self.add_parts(&candidate, candidate.covered.clone(), None, &limits, &mut offers);
+            offers[first..].iter_mut().for_each(|offer| offer.terms = Some(terms.clone()));
+        }
+        offers.retain(|offer| !offer.conditions.is_empty() && !offer.rules.is_empty());
+        offers
+    }
+
+    pub fn terms(&self, entitlement: &ResourceId) -> Option<Terms> {
+        let spec = self.plan.inputs.resources.get(entitlement)?.entitlement()?;
+        let approvers =
+            self.plan.grants.get(entitlement)?.notes.approvers.iter().map(|it| it.identity.clone()).collect();
+        Some(Terms {
+            entitlement: entitlement.name.clone(),
+            approvals: spec.approvals(),
+            approvers,
+            max_duration: spec.max_duration,
+        })
+    }
+
+    fn right_to_take_part(
+        &mut self,
+        id: &'a ResourceId,
+        party: Party,
+        limits: &UserLimits,
+    ) -> Option<ConditionalGrant> {
+        let (role, active) = (party.role_key(&id.name), self.candidate(id, None, limits)?.active);
+        self.plan.inputs.requests_since.filter(|_| !self.plan.inputs.live.is_foreign(&role))?;
+        let clusters =
+            self.plan.binding(id)?.scope.as_ref().map_or_else(always, |it| clusters_of_scope(self.plan, &it.0));
+        Some(ConditionalGrant {
+            binding: id.reference(),
+            role: id.reference(),
+            rules: self.native_rules.entry(role).or_insert_with(|| party.rules(&id.name).into()).clone(),
+            is_cluster_wide: true,
+            conditions: intersect(&active, &clusters),
+            contest: None,
+            is_planned: true,
+            terms: None,
+        })
+    }
+
+    pub fn sources(&self, identity: &Subject) -> Sources<'a> {
+        let Plan { inputs, users, grants, requests, .. } = self.plan;
+        let (limits, is_waiting) = self.limits(identity);
+        let mut sources =
+            Sources { bindings: Vec::new(), from_namespace: Vec::new(), entitlements: Vec::new(), limits };
+        if sources.limits.active.is_empty() {
+            return sources;
+        }
+        for id in grants.dependents_of(&Dependency::Identity(identity.clone())) {
+            if let Some(spec) = inputs.resources.get(id).and_then(|it| it.entitlement()) {
+                let is_in = |party: &Party| {
+                    is_named(party.of(spec), identity, &inputs.resources)
+                        || is_selected(party.of(spec), identity, users, &inputs.resources)
+                };
+                sources.entitlements.extend(Party::BOTH.into_iter().filter(is_in).map(|party| (id, party)));
+            } else if (is_waiting || grants.get(id).is_some_and(|state| state.grant.member(identity).is_some()))
+                && (id.kind != Kind::AppRequest || requests.get(&id.name).is_some_and(|it| it.phase == Phase::Active))
+            {
+                sources.bindings.push(id);
+            }
+        }
+        let others = grants.with_namespace_subjects().filter(|(id, _)| !sources.bindings.contains(id));
+        let named = others.map(|(id, state)| (id, where_named(&state.grant.from_namespace, identity)));
+        sources.from_namespace = named.filter(|(_, region)| !region.is_empty()).collect();
+        sources
+    }
+
+    /// With whether something that is yet to come may be all that keeps `identity` out of today's grants.
+    fn limits(&self, identity: &Subject) -> (UserLimits, bool) {
+        let Plan { inputs, users, .. } = self.plan;
+        let never = || (UserLimits { active: Region::new(), namespaces: None }, false);
         let mut limits = UserLimits { active: always(), namespaces: None };
         let mut is_waiting = false;
         for user in users.named(identity).filter_map(|name| inputs.resources.named(Kind::AppUser, name)) {
-            let Some(spec) = user.user().filter(|spec| !spec.disabled) else { return (Vec::new(), limits) };
+            let Some(spec) = user.user().filter(|spec| !spec.disabled) else { return never() };
             let mut active =
                 intersect(&during(None, spec.expires_at, inputs.now), &on_clusters(spec.clusters.as_ref(), inputs));
             is_waiting |= spec.clusters.is_some();
             if let Some(account) = spec.service_account.as_ref().filter(|account| account.create) {
                 if identity.account_key().is_some_and(|key| inputs.live.is_foreign(&key)) {
-                    return (Vec::new(), limits);
+                    return never();
                 }
                 if inputs.namespaces.get(&account.namespace).is_none() {
                     is_waiting = true;
@@ -111,16 +206,12 @@ impl<'a> Futures<'a> {
                 limits.namespaces = Some(intersect(&limits.namespaces.unwrap_or_else(always), &own));
             }
         }
-        let is_member = |id: &&ResourceId| {
-            let members = grants.get(id).map_or(&[][..], |state| &state.grant.members);
-            is_waiting || members.binary_search_by(|member| member.identity.cmp(identity)).is_ok()
-        };
-        (grants.dependents_of(&Dependency::Identity(identity.clone())).filter(is_member).collect(), limits)
+        (limits, is_waiting)
     }
 
-    fn candidate(&self, id: &'a ResourceId, limits: &UserLimits) -> Option<Candidate<'a>> {
+    fn candidate(&self, id: &'a ResourceId, only_where: Option<Region>, limits: &UserLimits) -> Option<Candidate<'a>> {
         let inputs = &self.plan.inputs;
-        let (spec, role) = (inputs.resources.get(id)?.binding()?, self.plan.grants.get(id)?.grant.role.as_ref());
+        let (spec, role) = (self.plan.binding(id)?, self.plan.grants.get(id)?.grant.role.as_ref());
         let own = intersect(
             &during(spec.not_before, spec.expires_at, inputs.now),
             &on_clusters(spec.clusters.as_ref(), inputs),
@@ -134,7 +225,8 @@ impl<'a> Futures<'a> {
             None => intersect(&active, &in_set(spec.namespaces.as_ref(), &inputs.settings)),
         };
         let limit = intersect(&in_set(role_limit, &inputs.settings), &confinement.unwrap_or_else(always));
-        Some(Candidate { id, spec, role, covered: intersect(&target, &limit), active, is_cluster_wide })
+        let candidate = Candidate { id, spec, role, covered: Region::new(), active, is_cluster_wide, only_where };
+        Some(Candidate { covered: candidate.where_named(intersect(&target, &limit)), ..candidate })
     }
 
     fn scope(&self, name: &str) -> &[Condition] {
@@ -170,7 +262,9 @@ impl<'a> Futures<'a> {
                 }
             });
             parts.push((RolePart::Delegation, false, held, contest));
-            if role.bindings.contains_key(&RolePart::Cluster) || role.bindings.contains_key(&RolePart::ClusterScoped) {
+            let has_cluster_rules =
+                [RolePart::Cluster, RolePart::ClusterScoped].iter().any(|it| role.bindings.contains_key(it));
+            if has_cluster_rules && candidate.only_where.is_none() {
                 let reaching: Region = candidate.covered.iter().map(|it| once_reached(it, &self.plan.inputs)).collect();
                 match self.confinement(limits).filter(|_| role.needs_confining) {
                     None => parts.push((RolePart::Cluster, true, reaching, None)),
@@ -195,6 +289,7 @@ impl<'a> Futures<'a> {
                 conditions,
                 contest,
                 is_planned: true,
+                terms: None,
             });
         }
     }

@@ -50,6 +50,7 @@ pub fn native_grants(
             conditions: vec![place.unwrap_or_default()],
             contest: None,
             is_planned,
+            terms: None,
         }
     };
     found.into_iter().map(grant).collect()

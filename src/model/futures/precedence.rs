@@ -18,8 +18,16 @@ pub struct Candidate<'a> {
     pub role: Option<&'a GrantedRole>,
     pub active: Region,
     pub is_cluster_wide: bool,
+    /// Where `subjectsFromNamespace` names the identity, if the binding itself does not.
+    pub only_where: Option<Region>,
     /// Where the binding and all limits agree.
     pub covered: Region,
+}
+
+impl Candidate<'_> {
+    pub fn where_named(&self, region: Region) -> Region {
+        self.only_where.as_ref().map(|named| intersect(&region, named)).unwrap_or(region)
+    }
 }
 
 /// Where each candidate holds in namespaces once overrides and rank have had their say.
@@ -34,10 +42,8 @@ pub fn after_precedence(
         if let Some((name, scope)) = scope.filter(|(_, scope)| scope.overrides_parent)
             && let Some(parent) = scope.ancestors.first()
         {
-            overriding
-                .entry(parent)
-                .or_default()
-                .extend(intersect(&candidate.active, scopes.get(&**name).map_or(&[], Vec::as_slice)));
+            let region = intersect(&candidate.active, scopes.get(&**name).map_or(&[], Vec::as_slice));
+            overriding.entry(parent).or_default().extend(candidate.where_named(region));
         }
     }
     let overriding: BTreeMap<_, _> = overriding.into_iter().map(|(parent, it)| (parent, Cover::new(it))).collect();

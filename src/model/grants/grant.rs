@@ -7,7 +7,7 @@ use std::{
 
 use super::scopes::Scopes;
 use crate::{
-    api::{Labels, NamespaceSet, Rank, Text},
+    api::{Labels, NamespaceSet, Rank, SubjectFromNamespace, Text},
     model::{
         collections::FastMap,
         inputs::{Inputs, Namespace, Namespaces, Settings},
@@ -66,6 +66,7 @@ pub struct Grant {
     pub members: Vec<GrantSubject>,
     /// The members that have the same limits, and so fare alike in every namespace. The first stands for the rest.
     pub cohorts: Vec<Vec<usize>>,
+    pub from_namespace: Vec<SubjectFromNamespace>,
     pub role: Option<GrantedRole>,
 }
 
@@ -99,6 +100,18 @@ impl GrantSubject {
 }
 
 impl Grant {
+    pub fn nothing(owner: Owner) -> Self {
+        Self {
+            owner,
+            target: GrantTarget::Nowhere,
+            overrides: None,
+            members: Vec::new(),
+            cohorts: Vec::new(),
+            from_namespace: Vec::new(),
+            role: None,
+        }
+    }
+
     pub fn set_members(&mut self, members: Vec<GrantSubject>) {
         let mut positions = FastMap::default();
         self.cohorts.clear();
@@ -131,11 +144,23 @@ impl Grant {
         self.members.iter().enumerate().filter(|(index, member)| test(*index, member)).map(|(index, _)| index).collect()
     }
 
-    pub fn native_binding(&self, template: &BindingTemplate, members: &[usize]) -> Arc<RbacObject> {
-        let subjects = members.iter().map(|index| self.members[*index].subject.clone()).collect();
+    /// `named_here` are the subjects that one namespace adds to `members`.
+    pub fn native_binding(
+        &self,
+        template: &BindingTemplate,
+        members: &[usize],
+        named_here: &[Subject],
+    ) -> Arc<RbacObject> {
+        let members = members.iter().map(|index| &self.members[*index].subject);
+        let subjects = members.chain(named_here).cloned().collect();
         let body =
             ObjectBody::Binding { role_kind: template.role_kind, role_name: template.role_name.clone(), subjects };
         RbacObject::generated(self.owner.clone(), Labels::new(), body)
+    }
+
+    pub fn member(&self, identity: &Subject) -> Option<(usize, &GrantSubject)> {
+        let index = self.members.binary_search_by(|member| member.identity.cmp(identity)).ok()?;
+        Some((index, &self.members[index]))
     }
 
     pub fn role_limit(&self) -> Option<&NamespaceSet> {

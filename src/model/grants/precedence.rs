@@ -6,6 +6,7 @@ use std::{collections::BTreeMap, sync::Arc};
 
 use super::{
     grant::GrantTarget,
+    namespace_subjects::NamespaceSubjects,
     state::{GrantState, Supersession},
 };
 use crate::{
@@ -23,6 +24,7 @@ pub struct GrantInNamespace<'a> {
     pub id: &'a ResourceId,
     /// Those who get the role here, unless another grant takes its place.
     pub holders: Vec<usize>,
+    pub from_namespace: NamespaceSubjects,
     /// Those who get the namespaced part of `clusterRules` here.
     pub confined: Vec<usize>,
     /// Whether the grant overrides those of its parent scope here.
@@ -42,27 +44,50 @@ pub struct NamespaceOutcome {
     pub is_reached: bool,
     pub is_blocked: bool,
     pub superseded: Vec<Supersession>,
+    pub from_namespace: NamespaceSubjects,
 }
 
 /// Lets the plans in which a grant has the same members share one object.
-pub type SharedBindings = FastMap<(ResourceId, RolePart, Vec<usize>), Arc<RbacObject>>;
+pub type SharedBindings = FastMap<(ResourceId, RolePart, Holders), Arc<RbacObject>>;
+
+/// A grant's members by their index, and the others whom the namespace names.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Holders {
+    members: Vec<usize>,
+    named_here: Vec<Subject>,
+}
+
+impl Holders {
+    fn is_empty(&self) -> bool {
+        self.members.is_empty() && self.named_here.is_empty()
+    }
+}
 
 struct Contender<'a> {
     id: &'a ResourceId,
     state: &'a GrantState,
     candidate: &'a GrantInNamespace<'a>,
-    holders: Vec<usize>,
+    holders: Holders,
     superseded: Vec<Supersession>,
 }
 
 impl<'a> Contender<'a> {
-    fn supersede(&mut self, reason: Reason, winner: impl Fn(&'a Subject) -> Option<&'a ResourceId>) {
+    fn supersede(&mut self, reason: Reason, winner: impl Fn(&Subject) -> Option<&'a ResourceId>) {
         let Self { holders, superseded, state, .. } = self;
-        holders.retain(|&member| {
-            let by = winner(&state.grant.members[member].identity);
-            superseded.extend(by.map(|by| Supersession { member, by: by.name.clone(), reason }));
+        let mut stays = |subject: &Subject, identity: &Subject| {
+            let by = winner(identity);
+            superseded.extend(by.map(|by| Supersession { subject: subject.clone(), by: by.name.clone(), reason }));
             by.is_none()
-        });
+        };
+        let members = &state.grant.members;
+        holders.members.retain(|&member| stays(&members[member].subject, &members[member].identity));
+        holders.named_here.retain(|subject| stays(subject, subject));
+    }
+
+    fn holder_identities(&self) -> impl Iterator<Item = &'a Subject> {
+        let (members, named) = (&self.state.grant.members, &self.candidate.from_namespace.holders);
+        let named_here = named.iter().filter(|subject| self.holders.named_here.contains(subject));
+        self.holders.members.iter().map(|member| &members[*member].identity).chain(named_here)
     }
 }
 
@@ -74,13 +99,10 @@ pub fn plan_namespace<'a>(
 ) -> NamespacePlan {
     let entry = |candidate: &'a GrantInNamespace| {
         let (id, state) = grants.get_key_value(candidate.id)?;
-        Some(Contender {
-            id,
-            state,
-            candidate,
-            holders: state.grant.members_of(&candidate.holders),
-            superseded: Vec::new(),
-        })
+        let named_here = candidate.from_namespace.holders.iter().filter(|it| state.grant.member(it).is_none());
+        let holders =
+            Holders { members: state.grant.members_of(&candidate.holders), named_here: named_here.cloned().collect() };
+        Some(Contender { id, state, candidate, holders, superseded: Vec::new() })
     };
     let mut entries: Vec<_> = candidates.iter().filter_map(entry).collect();
     apply_overrides(&mut entries);
@@ -94,18 +116,24 @@ pub fn plan_namespace<'a>(
             is_blocked = candidate.is_copy_taken;
             namespace_plan.objects.insert((ObjectKind::Role, template.role_name.clone()), copy.clone());
         }
-        let mut bind = |part: RolePart, members: Vec<usize>| {
-            let Some(template) = grant.binding_for(part).filter(|_| !members.is_empty()) else { return false };
+        let mut bind = |part: RolePart, holders: Holders| {
+            let Some(template) = grant.binding_for(part).filter(|_| !holders.is_empty()) else { return false };
             let object = shared
-                .entry((id.clone(), part, members))
-                .or_insert_with_key(|key| grant.native_binding(template, &key.2));
+                .entry((id.clone(), part, holders))
+                .or_insert_with_key(|(.., it)| grant.native_binding(template, &it.members, &it.named_here));
             namespace_plan.objects.insert((ObjectKind::RoleBinding, template.binding_name.clone()), object.clone());
             true
         };
-        bind(RolePart::Cluster, grant.members_of(&candidate.confined));
+        bind(RolePart::Cluster, Holders { members: grant.members_of(&candidate.confined), ..Holders::default() });
         bind(RolePart::Delegation, holders.clone());
         let is_reached = !is_blocked && bind(if copy.is_some() { RolePart::Copy } else { RolePart::Rules }, holders);
-        namespace_plan.outcomes.push(NamespaceOutcome { id: id.clone(), is_reached, is_blocked, superseded });
+        namespace_plan.outcomes.push(NamespaceOutcome {
+            id: id.clone(),
+            is_reached,
+            is_blocked,
+            superseded,
+            from_namespace: candidate.from_namespace.clone(),
+        });
     }
     namespace_plan
 }
@@ -114,8 +142,8 @@ fn apply_overrides(entries: &mut [Contender]) {
     let mut overridden = BTreeMap::new();
     for &Contender { id, state: GrantState { grant, .. }, candidate, .. } in &*entries {
         if let Some(parent) = grant.overrides.as_ref().filter(|_| candidate.overrides) {
-            for member in &grant.members {
-                overridden.entry((parent, &member.identity)).or_insert(id);
+            for identity in grant.members.iter().map(|member| &member.identity).chain(&candidate.from_namespace.named) {
+                overridden.entry((parent, identity)).or_insert(id);
             }
         }
     }
@@ -131,8 +159,7 @@ fn apply_ranks<'a>(entries: &mut [Contender<'a>]) {
     let mut highest = BTreeMap::<_, (i32, &ResourceId)>::new();
     for entry in &*entries {
         let Some(rank) = rank_of(entry) else { continue };
-        for &member in &entry.holders {
-            let identity = &entry.state.grant.members[member].identity;
+        for identity in entry.holder_identities() {
             let best = highest.entry((&rank.family, identity)).or_insert((rank.priority, entry.id));
             if rank.priority > best.0 {
                 *best = (rank.priority, entry.id);

@@ -7,12 +7,16 @@ use jiff::Timestamp;
 use super::{
     grant::{BindingTemplate, Grant, GrantSubject, GrantTarget, GrantedRole},
     quota::Quotas,
+    requests::RequestState,
     scopes::Scopes,
     service_accounts::account_problem,
     users::{Users, why_inactive},
 };
 use crate::{
-    api::{ClusterAppRoleBindingSpec, Kind, Reason, RoleKind, RoleRef, SubjectKind as Named, Text},
+    api::{
+        AppEntitlementSpec, AppRequestSpec, ClusterAppRoleBindingSpec, Kind, NamespacePattern, NamespaceSet, Reason,
+        RoleKind, RoleRef, Selector, SubjectKind as Named, SubjectRef, Text, status::Phase,
+    },
     model::{
         inputs::{Inputs, Resource},
         messages::Finding,
@@ -30,6 +34,8 @@ pub enum Dependency {
     Identity(Subject),
     /// The binding has a `userSelector`.
     UserLabels,
+    /// The binding has `subjectsFromNamespace`.
+    NamespaceSubjects,
     /// The binding names something of this kind that does not exist.
     AnyName(Kind),
 }
@@ -50,6 +56,10 @@ pub struct ResolveNotes {
     pub excluded: Vec<Exclusion>,
     pub missing_users: Vec<Text>,
     pub next_change: Option<Timestamp>,
+    /// For a request or an entitlement: the binding that it amounts to, or would.
+    pub as_binding: Option<Box<ClusterAppRoleBindingSpec>>,
+    /// An entitlement's. Its requesters are the grant's members.
+    pub approvers: Vec<GrantSubject>,
 }
 
 pub struct GrantResolver<'a> {
@@ -63,25 +73,67 @@ pub struct GrantResolver<'a> {
 }
 
 impl GrantResolver<'_> {
-    pub fn resolve(&self, binding: &Resource) -> (Grant, ResolveNotes) {
-        let mut notes = ResolveNotes::default();
-        let mut grant = Grant {
-            owner: binding.owner(),
-            target: GrantTarget::Nowhere,
-            overrides: None,
-            members: Vec::new(),
-            cohorts: Vec::new(),
-            role: None,
+    pub fn resolve(&self, resource: &Resource) -> (Grant, ResolveNotes) {
+        match (resource.binding(), resource.entitlement()) {
+            (Some(spec), _) => self.resolve_binding(resource, spec),
+            (_, Some(spec)) => self.resolve_entitlement(resource, spec),
+            _ => {
+                let noun = if resource.id.kind.is_binding() { "binding" } else { "entitlement" };
+                let inactive = Some(Finding::new(Reason::InvalidSpec, format!("the {noun} is invalid")));
+                (Grant::nothing(resource.owner()), ResolveNotes { inactive, ..ResolveNotes::default() })
+            }
+        }
+    }
+
+    /// A request is a grant to its author while it is active.
+    pub fn resolve_request(
+        &self,
+        request: &Resource,
+        spec: &AppRequestSpec,
+        state: &RequestState,
+    ) -> (Grant, ResolveNotes) {
+        let names = spec.namespace_names().cloned().map(NamespacePattern).collect();
+        let author = Subject::user(spec.author.clone()).identity();
+        let kind = if author.namespace.is_some() { Named::ServiceAccount } else { Named::User };
+        let binding = ClusterAppRoleBindingSpec {
+            subjects: vec![SubjectRef {
+                kind,
+                name: author.name,
+                namespace: author.namespace.as_deref().map(Into::into),
+            }],
+            namespaces: (!spec.cluster_wide).then(|| NamespaceSet { names, ..NamespaceSet::default() }),
+            cluster_wide: spec.cluster_wide,
+            expires_at: state.end(),
+            reason: spec.reason.clone(),
+            ..ClusterAppRoleBindingSpec::of_role(spec.role_ref.clone())
         };
-        let Some(spec) = binding.binding() else {
-            notes.inactive = Some(Finding::new(Reason::InvalidSpec, "the binding is invalid"));
-            return (grant, notes);
-        };
+        let (mut grant, mut notes) = self.resolve_binding(request, &binding);
+        if state.phase != Phase::Active {
+            (grant.target, notes.inactive) = (GrantTarget::Nowhere, Some(state.why()));
+        }
+        (grant, ResolveNotes { as_binding: Some(binding.into()), ..notes })
+    }
+
+    /// An entitlement grants its role nowhere, and overrides nothing.
+    fn resolve_entitlement(&self, entitlement: &Resource, spec: &AppEntitlementSpec) -> (Grant, ResolveNotes) {
+        let binding = spec.as_binding();
+        let (grant, mut notes) = self.resolve_binding(entitlement, &binding);
+        notes.approvers = self.members(&spec.approvers.subjects, spec.approvers.user_selector.as_ref(), &mut notes);
+        (
+            Grant { target: GrantTarget::Nowhere, overrides: None, ..grant },
+            ResolveNotes { as_binding: Some(binding.into()), ..notes },
+        )
+    }
+
+    fn resolve_binding(&self, binding: &Resource, spec: &ClusterAppRoleBindingSpec) -> (Grant, ResolveNotes) {
+        let (mut grant, mut notes) = (Grant::nothing(binding.owner()), ResolveNotes::default());
         grant.role = self.granted_role(binding, spec, &mut notes);
-        notes.dependencies.extend(spec.user_selector.as_ref().map(|_| Dependency::UserLabels));
+        notes.dependencies.extend(binding.user_selectors().next().map(|_| Dependency::UserLabels));
+        notes.dependencies.extend(spec.subjects_from_namespace.first().map(|_| Dependency::NamespaceSubjects));
+        grant.from_namespace.clone_from(&spec.subjects_from_namespace);
         let is_left_out = self.quotas.leaves_out(&binding.id);
         if !is_left_out {
-            grant.set_members(self.members(spec, &mut notes));
+            grant.set_members(self.members(&spec.subjects, spec.user_selector.as_ref(), &mut notes));
         }
         notes.inactive = self.inactive(spec);
         self.note_times([spec.not_before, spec.expires_at], &mut notes);
@@ -192,15 +244,21 @@ impl GrantResolver<'_> {
             bindings: bindings.collect(),
             copy: output.parts.get(&RolePart::Copy).map(|native| native.object.clone()),
             limit: role.namespaces.clone(),
-            rank: role.rank.clone().filter(|_| !is_local),
+            // Neither a delegate nor a request may take standing access away.
+            rank: role.rank.clone().filter(|_| binding.id.kind == Kind::ClusterAppRoleBinding),
             needs_confining: output.needs_confining && !is_local,
         })
     }
 
-    fn members(&self, spec: &ClusterAppRoleBindingSpec, notes: &mut ResolveNotes) -> Vec<GrantSubject> {
+    fn members(
+        &self,
+        listed: &[SubjectRef],
+        selector: Option<&Selector>,
+        notes: &mut ResolveNotes,
+    ) -> Vec<GrantSubject> {
         let mut subjects = Vec::new();
         let mut users = Vec::new();
-        for named in &spec.subjects {
+        for named in listed {
             let name = named.name.clone();
             match (named.kind, &named.namespace) {
                 (Named::User, _) => subjects.push(Subject::user(name)),
@@ -222,7 +280,7 @@ impl GrantResolver<'_> {
         if !notes.missing_users.is_empty() {
             notes.dependencies.push(Dependency::AnyName(Kind::AppUser));
         }
-        if let Some(selector) = &spec.user_selector {
+        if let Some(selector) = selector {
             users.extend(self.users.selected(selector, &self.inputs.resources));
         }
 
@@ -243,7 +301,7 @@ impl GrantResolver<'_> {
     }
 
     /// Applies every AppUser with this identity, however the binding came to name it.
-    fn member(&self, subject: Subject, identity: Subject, notes: &mut ResolveNotes) -> Option<GrantSubject> {
+    pub fn member(&self, subject: Subject, identity: Subject, notes: &mut ResolveNotes) -> Option<GrantSubject> {
         notes.dependencies.push(Dependency::Identity(identity.clone()));
         let users: Vec<_> =
             self.users.named(&identity).filter_map(|name| self.inputs.resources.named(Kind::AppUser, name)).collect();

@@ -3,11 +3,11 @@
 use std::{collections::BTreeMap, sync::Arc};
 
 use crate::{
-    api::{Labels, Reason},
+    api::{Labels, Reason, ServiceAccountRef},
     model::{
         inputs::{Inputs, Resource, Settings},
         messages::Finding,
-        rbac::{ObjectBody, ObjectKey, RbacObject},
+        rbac::{Account, ObjectBody, ObjectKey, RbacObject},
     },
 };
 
@@ -19,17 +19,17 @@ pub fn plan_service_account<'a>(
     planned: &BTreeMap<ObjectKey, Arc<RbacObject>>,
 ) -> Option<Arc<RbacObject>> {
     inputs.namespaces.get(key.namespace.as_ref()?)?;
-    let claimants = users.filter(|user| wanted_rotation(user, &inputs.settings).is_some()).collect();
+    let claimants = users.filter(|user| wanted_account(user, &inputs.settings).is_some()).collect();
     let previous = planned.get(key).and_then(|object| object.owner.as_ref()).map(|owner| &owner.name);
     let user = inputs.choose_owner(key, claimants, previous)?;
-    let body = ObjectBody::ServiceAccount { rotation: wanted_rotation(user, &inputs.settings)? };
+    let body = ObjectBody::ServiceAccount(Account::planned(wanted_account(user, &inputs.settings)?).into());
     Some(RbacObject::generated(user.owner(), Labels::new(), body))
 }
 
-/// The rotation of the ServiceAccount that `user` asks to have created in this cluster.
-fn wanted_rotation(user: &Resource, settings: &Settings) -> Option<i64> {
+/// The ServiceAccount that `user` asks to have created in this cluster.
+fn wanted_account<'a>(user: &'a Resource, settings: &Settings) -> Option<&'a ServiceAccountRef> {
     let spec = user.user().filter(|spec| settings.is_among(spec.clusters.as_ref()))?;
-    spec.service_account.as_ref().filter(|account| account.create).map(|account| account.rotation)
+    spec.service_account.as_ref().filter(|account| account.create)
 }
 
 /// Why the ServiceAccount that `user` asks for is not theirs. They are then not bound, since whoever made the
@@ -39,7 +39,7 @@ pub fn account_problem(
     inputs: &Inputs,
     planned: &BTreeMap<ObjectKey, Arc<RbacObject>>,
 ) -> Option<Finding> {
-    wanted_rotation(user, &inputs.settings)?;
+    wanted_account(user, &inputs.settings)?;
     let key = user.subject.as_ref()?.account_key()?;
     let (reason, cause, fix) = match planned.get(&key).and_then(|object| object.owner_id(&key)) {
         Some(owner) if owner == user.id => return None,

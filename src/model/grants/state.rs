@@ -4,17 +4,18 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
     grant::{Grant, GrantSubject, NamespaceContext},
+    namespace_subjects::NamespaceSubjects,
     resolver::ResolveNotes,
 };
 use crate::{
     api::{Reason, Text},
-    model::{inputs::Namespace, roles::RolePart},
+    model::{inputs::Namespace, rbac::Subject, roles::RolePart},
 };
 
 /// Another grant takes this one's place for a member.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Supersession {
-    pub member: usize,
+    pub subject: Subject,
     pub by: Text,
     pub reason: Reason,
 }
@@ -36,6 +37,33 @@ pub struct GrantOutcomes {
     pub superseded: BTreeMap<Text, Vec<Supersession>>,
     /// Namespaces in which someone else's Role has the name of the role's copy.
     pub blocked: BTreeSet<Text>,
+    /// By namespace.
+    from_namespace: BTreeMap<Text, NamespaceSubjects>,
+    /// The same by subject, so that an AppUser's change finds its namespaces.
+    named_in: BTreeSet<(Subject, Text)>,
+}
+
+impl GrantOutcomes {
+    pub fn namespace_subjects(&self) -> &BTreeMap<Text, NamespaceSubjects> {
+        &self.from_namespace
+    }
+
+    /// The namespaces in which `subjectsFromNamespace` names `identity`.
+    pub fn namespaces_naming<'a>(&'a self, identity: &'a Subject) -> impl Iterator<Item = &'a Text> {
+        let from_identity = self.named_in.range((identity.clone(), Text::default())..);
+        from_identity.take_while(move |(subject, _)| subject == identity).map(|(_, namespace)| namespace)
+    }
+
+    /// Tells whether that changed anything.
+    pub fn set_namespace_subjects(&mut self, namespace: &Text, new: &NamespaceSubjects) -> bool {
+        let old = self.from_namespace.remove(namespace).unwrap_or_default();
+        old.named.iter().for_each(|subject| _ = self.named_in.remove(&(subject.clone(), namespace.clone())));
+        self.named_in.extend(new.named.iter().map(|subject| (subject.clone(), namespace.clone())));
+        if *new != NamespaceSubjects::default() {
+            self.from_namespace.insert(namespace.clone(), new.clone());
+        }
+        old != *new
+    }
 }
 
 impl GrantState {

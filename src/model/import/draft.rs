@@ -116,6 +116,7 @@ impl<'a> ImportDraft<'a> {
 
     pub fn add_grant(&mut self, name: &str, grant: UnnamedGrant<'_>) -> Result<(), String> {
         let spec = ClusterAppRoleBindingSpec {
+            subjects_from_namespace: Vec::new(),
             role_ref: grant.role,
             subjects: grant.subjects.iter().map(subject).collect(),
             user_selector: None,

@@ -7,12 +7,13 @@ use serde_json::Value;
 
 use crate::{
     api::{
-        AppCatalogSpec, AppRoleSpec, AppScopeSpec, AppUserSpec, ClusterAppRoleBindingSpec, FieldError, Kind, Labels,
-        NamespaceSet, Spec, Text, Validate,
+        AppCatalogSpec, AppDecisionSpec, AppEntitlementSpec, AppRequestSpec, AppRoleSpec, AppScopeSpec, AppUserSpec,
+        ClusterAppRoleBindingSpec, FieldError, Kind, Labels, NamespaceSet, ObjectName, RequestRef, Selector, Spec,
+        Text, Validate, Verdict,
     },
     model::{
         messages::{NameIndex, nearest},
-        rbac::{Owner, ResourceId, Subject},
+        rbac::{Metadata, Owner, ResourceId, Subject},
     },
 };
 
@@ -23,6 +24,23 @@ pub struct ResourceMeta {
     pub generation: i64,
     pub created: Option<Timestamp>,
     pub labels: Labels,
+    pub is_terminating: bool,
+}
+
+impl ResourceMeta {
+    pub fn of(kind: Kind, metadata: Metadata) -> (ResourceId, Self) {
+        let id =
+            ResourceId { kind, namespace: metadata.namespace.filter(|_| kind.is_namespaced()), name: metadata.name };
+        let meta = Self {
+            uid: metadata.uid,
+            generation: metadata.generation,
+            created: metadata.creation_timestamp,
+            // Nothing selects these, and a tenant can add any number.
+            labels: metadata.labels.filter(|_| !kind.is_binding() && !kind.is_record()).unwrap_or_default(),
+            is_terminating: metadata.deletion_timestamp.is_some(),
+        };
+        (id, meta)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,6 +67,7 @@ impl Resource {
             }
             Err(error) => (None, vec![error]),
         };
+        let spec = spec.or_else(|| (id.kind == Kind::AppDecision).then(|| denial(stored)));
         let subject = if id.kind == Kind::AppUser { subject_of(stored) } else { None };
         Self { id, meta, spec, errors, subject, shed_cost: None }
     }
@@ -74,6 +93,42 @@ impl Resource {
         if let Some(Spec::ClusterBinding(spec)) = &self.spec { Some(spec) } else { None }
     }
 
+    pub fn entitlement(&self) -> Option<&AppEntitlementSpec> {
+        if let Some(Spec::Entitlement(spec)) = &self.spec { Some(spec) } else { None }
+    }
+
+    pub fn request(&self) -> Option<&AppRequestSpec> {
+        if let Some(Spec::Request(spec)) = &self.spec { Some(spec) } else { None }
+    }
+
+    /// How a decision names this request.
+    pub fn request_reference(&self) -> Option<RequestRef> {
+        Some(self.request()?.reference(&self.id.name, &self.meta.uid))
+    }
+
+    /// One that has `errors` is a Deny, in which what could not be read is empty.
+    pub fn decision(&self) -> Option<&AppDecisionSpec> {
+        if let Some(Spec::Decision(spec)) = &self.spec { Some(spec) } else { None }
+    }
+
+    /// Whatever the cascade mode and whoever's finalizer, a resource stops counting when it is deleted. Only a decision
+    /// counts for as long as it exists, so that deleting a Deny revives nothing early.
+    pub fn counts(&self) -> bool {
+        !self.meta.is_terminating || self.id.kind == Kind::AppDecision
+    }
+
+    pub fn user_selectors(&self) -> impl Iterator<Item = &Selector> {
+        let people = self.entitlement().into_iter().flat_map(|spec| [&spec.requesters, &spec.approvers]);
+        people.map(|people| &people.user_selector).chain(self.binding().map(|spec| &spec.user_selector)).flatten()
+    }
+
+    /// For an entitlement: the first time that a request can have. Times are whole seconds, so one of the same second
+    /// may have been made for an earlier entitlement of this name.
+    pub fn opens_at(&self) -> Option<Timestamp> {
+        let created = self.meta.created.filter(|_| self.id.kind == Kind::AppEntitlement)?;
+        Some(created.saturating_add(jiff::SignedDuration::from_secs(1)).unwrap_or(Timestamp::MAX))
+    }
+
     /// Where it grants, or the limit that it sets.
     pub fn namespace_set(&self) -> Option<&NamespaceSet> {
         match self.spec.as_ref()? {
@@ -81,7 +136,8 @@ impl Resource {
             Spec::Scope(spec) => spec.namespaces.as_ref(),
             Spec::User(spec) => spec.namespaces.as_ref(),
             Spec::ClusterBinding(spec) => spec.namespaces.as_ref(),
-            Spec::Binding(_) | Spec::Catalog(_) => None,
+            Spec::Entitlement(spec) => spec.namespaces.as_ref(),
+            Spec::Binding(_) | Spec::Catalog(_) | Spec::Request(_) | Spec::Decision(_) => None,
         }
     }
 
@@ -101,8 +157,9 @@ fn usable(id: &ResourceId, spec: Spec, errors: &[FieldError]) -> Option<Spec> {
     match spec {
         Spec::Binding(spec) => usable(id, Spec::ClusterBinding(spec.in_namespace(id.namespace.as_ref()?)), errors),
         spec if errors.is_empty() => Some(spec),
-        Spec::ClusterBinding(mut spec) if only_in(&["subjects", "userSelector"]) => {
+        Spec::ClusterBinding(mut spec) if only_in(&["subjects", "subjectsFromNamespace", "userSelector"]) => {
             spec.subjects.retain(Validate::is_valid);
+            spec.subjects_from_namespace.retain(|subject| subject.is_valid() && !spec.cluster_wide);
             spec.user_selector = spec.user_selector.filter(Validate::is_valid);
             Some(Spec::ClusterBinding(spec))
         }
@@ -115,6 +172,14 @@ fn usable(id: &ResourceId, spec: Spec, errors: &[FieldError]) -> Option<Spec> {
         }
         _ => None,
     }
+}
+
+fn denial(spec: &Value) -> Spec {
+    let text = |value: &Value| Text::from(value.as_str().unwrap_or_default());
+    let [name, uid, author, entitlement] =
+        ["name", "uid", "author", "entitlement"].map(|it| text(&spec["request"][it]));
+    let request = RequestRef { name: ObjectName(name), uid, author, entitlement: ObjectName(entitlement) };
+    Spec::Decision(AppDecisionSpec { author: text(&spec["author"]), request, verdict: Verdict::Deny, comment: None })
 }
 
 fn subject_of(spec: &Value) -> Option<Subject> {
@@ -173,7 +238,7 @@ impl Resources {
     }
 
     pub fn replace(&mut self, id: &ResourceId, resource: Option<Arc<Resource>>) -> Option<Arc<Resource>> {
-        if matches!(id.kind, Kind::AppRole | Kind::AppScope | Kind::AppUser) {
+        if matches!(id.kind, Kind::AppRole | Kind::AppScope | Kind::AppUser | Kind::AppEntitlement) {
             self.names.entry(id.kind).or_default().set(&id.name, resource.is_some());
         }
         match resource {

@@ -9,9 +9,10 @@ use super::{
     namespaces::Namespaces, resource::Resource, selector_binding::SelectorBinding, settings::Settings, unknown::Unknown,
 };
 use crate::{
-    api::{Labels, NamespaceSet, Text},
+    api::{Kind, Labels, NamespaceSet, Text},
     model::rbac::{ClusterDefaults, DEFAULTS, Discovery, GroupMembers, ObjectKey, ObjectKind, RbacObject, ResourceId},
 };
+use jiff::Timestamp;
 
 #[derive(Clone, Default)]
 pub struct ClusterObjects {
@@ -49,6 +50,15 @@ impl ClusterObjects {
         self.resources.values().filter(is_edited).map(|resource| resource.id.clone()).collect()
     }
 
+    /// Takes what a request has generated as it stands, if the request itself was not read. Left to the plan, it would go.
+    pub fn keep_unread_requests(&mut self) {
+        for (key, object) in &mut self.natives {
+            if object.owner_id(key).is_some_and(|id| id.kind == Kind::AppRequest && !self.resources.contains_key(&id)) {
+                object.disown();
+            }
+        }
+    }
+
     /// Adds a binding that another controller would make. If its name is taken, which one wins is not known: both count.
     pub fn add_expected(&mut self, mut key: ObjectKey, binding: RbacObject) {
         while self.natives.get(&key).is_some_and(|present| present.body != binding.body) {
@@ -81,6 +91,12 @@ impl ClusterObjects {
         self.group_members.overlay(newer.group_members);
         self.selector_bindings.extend(newer.selector_bindings);
         self.unknowns.extend(newer.unknowns);
+        for (id, resource) in resources.iter_mut().filter(|(id, _)| id.kind.is_on_request()) {
+            // What a request gives hangs on these, and an apply changes neither.
+            if let Some(present) = self.resources.get(id) {
+                (resource.meta.uid, resource.meta.created) = (present.meta.uid.clone(), present.meta.created);
+            }
+        }
         self.resources.append(&mut resources);
         self.natives.append(&mut natives);
         self.annotation_keys.append(&mut annotation_keys);
@@ -101,7 +117,16 @@ impl ClusterObjects {
 pub struct Snapshot {
     pub objects: ClusterObjects,
     pub settings: Settings,
-    /// Offline, it is taken to be.
+
     pub is_policy_enforced: bool,
+    /// See [`Inputs::requests_since`](super::Inputs::requests_since).
+    pub requests_since: Option<Timestamp>,
     pub is_offline: bool,
+}
+
+impl Snapshot {
+    /// The admission policies are taken to be in force.
+    pub fn offline(objects: ClusterObjects, settings: Settings) -> Self {
+        Self { objects, settings, is_policy_enforced: true, requests_since: Some(Timestamp::MIN), is_offline: true }
+    }
 }

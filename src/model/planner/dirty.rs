@@ -23,6 +23,8 @@ pub struct Dirty {
     pub namespace_plans: FastSet<Text>,
     /// Objects whose live state changed.
     pub observed: FastSet<ObjectKey>,
+    /// What some permission gives may have changed.
+    pub permissions: bool,
     pub statuses: StaleStatuses,
 }
 

@@ -10,7 +10,7 @@ use std::{
 
 use super::{
     dirty::Dirty,
-    foreign_labels::{is_collected_beyond, with_foreign_labels},
+    foreign_additions::{is_collected_beyond, with_foreign_additions},
     plan::Plan,
 };
 use crate::model::{
@@ -119,7 +119,7 @@ impl Divergences {
 
     /// What the live object is to become next: the planned one, but for what others have done that must be heeded.
     pub(super) fn target(&self, key: &ObjectKey, plan: &Plan) -> Option<Arc<RbacObject>> {
-        let target = with_foreign_labels(
+        let target = with_foreign_additions(
             &plan.inputs.live,
             key,
             plan.desired.get(key)?,

@@ -10,7 +10,7 @@ use crate::{
     api::{RoleKind, RoleRef, Text},
     model::{
         collections::{FastMap, FastSet, unindex},
-        grants::{Dependency, GrantState, GrantTarget, NamespaceContext, NamespaceOutcome},
+        grants::{Dependency, GrantState, GrantTarget, NamespaceContext, NamespaceOutcome, NamespaceSubjects},
         rbac::{ResourceId, Subject},
     },
 };
@@ -44,7 +44,12 @@ impl GrantIndex {
             .filter_map(|it| if let Dependency::Identity(identity) = it { Some(identity) } else { None })
     }
 
-    /// The bindings that grant `role`.
+    /// The bindings that have `subjectsFromNamespace`.
+    pub fn with_namespace_subjects(&self) -> impl Iterator<Item = (&ResourceId, &GrantState)> {
+        self.dependents_of(&Dependency::NamespaceSubjects).filter_map(|id| self.states.get_key_value(id))
+    }
+
+    /// The bindings and open requests that grant `role`, and the entitlements that offer it.
     pub fn bindings_of(&self, role: &RoleRef) -> impl Iterator<Item = &ResourceId> + use<'_> {
         self.dependents_of(&Dependency::Role(role.clone()))
     }
@@ -123,7 +128,7 @@ impl GrantIndex {
     /// Notes what came of a grant in `namespaces`.
     pub(super) fn record(
         &mut self,
-        NamespaceOutcome { id, is_reached, is_blocked, superseded }: &NamespaceOutcome,
+        NamespaceOutcome { id, is_reached, is_blocked, superseded, from_namespace }: &NamespaceOutcome,
         namespaces: &[Text],
         dirty: &mut Dirty,
     ) {
@@ -136,6 +141,7 @@ impl GrantIndex {
                 false => outcomes.superseded.insert(namespace.clone(), superseded.clone()),
             };
             changed |= before.unwrap_or_default() != *superseded;
+            changed |= outcomes.set_namespace_subjects(namespace, from_namespace);
         }
         if changed {
             dirty.statuses.resources.insert(id.clone());
@@ -158,6 +164,7 @@ impl GrantIndex {
                 outcomes.reached.remove(namespace);
                 outcomes.superseded.remove(namespace);
                 outcomes.blocked.remove(namespace);
+                outcomes.set_namespace_subjects(namespace, &NamespaceSubjects::default());
                 dirty.statuses.resources.insert(id.clone());
             }
         }

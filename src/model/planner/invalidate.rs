@@ -20,7 +20,7 @@ pub struct Invalidator<'a> {
 
 impl Invalidator<'_> {
     pub fn redo_resource(&mut self, id: &ResourceId) {
-        self.dirty.statuses.resources.insert(id.clone());
+        self.dirty.statuses.resources.extend(id.kind.has_status().then(|| id.clone()));
         match id.kind {
             // Every role that names a catalog, since a misspelt name gets a suggestion from among all of them.
             Kind::AppCatalog => self.redo_roles(|role| role.role().is_some_and(|spec| spec.catalog.is_some())),
@@ -30,7 +30,11 @@ impl Invalidator<'_> {
                 self.redo_dependents(&Dependency::Scope(id.name.clone()));
             }
             Kind::AppUser => self.plan.inputs.resources.get(id).cloned().iter().for_each(|user| self.redo_user(user)),
-            Kind::ClusterAppRoleBinding | Kind::AppRoleBinding => drop(self.dirty.grants.insert(id.clone())),
+            Kind::ClusterAppRoleBinding | Kind::AppRoleBinding | Kind::AppEntitlement => {
+                _ = self.dirty.grants.insert(id.clone())
+            }
+            // `Requests` follows these.
+            Kind::AppRequest | Kind::AppDecision => {}
         }
     }
 
@@ -43,13 +47,22 @@ impl Invalidator<'_> {
         self.dirty.identities.extend(user.subject.as_ref().map(Subject::identity));
         self.redo_dependents(&Dependency::User(user.id.name.clone()));
         let selects = |id: &&ResourceId| {
-            let selector =
-                self.plan.inputs.resources.get(id).and_then(|binding| binding.binding()?.user_selector.as_ref());
-            selector.is_some_and(|selector| selector.matches(&user.meta.labels))
+            let mut selectors = self.plan.inputs.resources.get(id).into_iter().flat_map(|it| it.user_selectors());
+            selectors.any(|selector| selector.matches(&user.meta.labels))
         };
         let selecting: Vec<_> =
             self.plan.grants.dependents_of(&Dependency::UserLabels).filter(selects).cloned().collect();
         self.dirty.grants.extend(selecting);
+    }
+
+    pub fn redo_identity(&mut self, identity: Subject) {
+        for (id, state) in self.plan.grants.with_namespace_subjects() {
+            for namespace in state.outcomes.namespaces_naming(&identity) {
+                self.dirty.namespace_plans.insert(namespace.clone());
+                self.dirty.statuses.resources.insert(id.clone());
+            }
+        }
+        self.redo_dependents(&Dependency::Identity(identity));
     }
 
     pub fn redo_dependents(&mut self, dependency: &Dependency) {
@@ -74,7 +87,13 @@ impl Invalidator<'_> {
                 let planned_owner = self.plan.desired.objects.get(key).map(|desired| &desired.owner);
                 if is_foreign || new.as_ref().is_some_and(|new| planned_owner != Some(&new.owner)) {
                     self.dirty.roles.insert(cluster_role(&key.name));
-                    self.dirty.roles.extend(planned_owner.into_iter().flatten().map(|owner| app_role(&owner.name)));
+                    match planned_owner.into_iter().flatten().next() {
+                        Some(owner) if owner.kind == Kind::AppRole => {
+                            _ = self.dirty.roles.insert(app_role(&owner.name))
+                        }
+                        Some(owner) => drop(self.dirty.grants.insert(ResourceId::cluster(owner.kind, &owner.name))),
+                        None => {}
+                    }
                 }
             }
             ObjectKind::Role => {

@@ -7,9 +7,12 @@ use crate::{
     api::Text,
     model::{
         collections::FastMap,
-        grants::{Grant, GrantInNamespace, GrantState, NamespacePlan, SharedBindings, plan_namespace},
+        grants::{
+            Grant, GrantInNamespace, GrantState, NamespacePlan, NamespaceSubjects, ResolveNotes, SharedBindings,
+            plan_namespace,
+        },
         inputs::Namespace,
-        rbac::{ObjectKey, ObjectKind, ResourceId},
+        rbac::{ObjectKey, ObjectKind, ResourceId, Subject},
         roles::RolePart,
     },
 };
@@ -106,9 +109,18 @@ fn grants_in_namespace<'a>(
         let copy = grant
             .binding_for(RolePart::Copy)
             .map(|it| ObjectKey::new(ObjectKind::Role, Some(&namespace.name), &it.role_name));
+        let holds = |subject: &Subject| {
+            let member = plan.resolver().member(subject.clone(), subject.clone(), &mut ResolveNotes::default());
+            is_covered && member.is_some_and(|member| member.admits(namespace))
+        };
+        let from_namespace = match grant.from_namespace.is_empty() || !grant.targets_concerned(namespace, context) {
+            true => NamespaceSubjects::default(),
+            false => NamespaceSubjects::of(&grant.from_namespace, namespace, holds),
+        };
         GrantInNamespace {
             id,
             holders,
+            from_namespace,
             confined,
             overrides: grant.overrides.is_some() && grant.targets_concerned(namespace, context),
             is_copy_taken: copy.is_some_and(|key| plan.inputs.live.is_foreign(&key)),

@@ -67,6 +67,9 @@ impl<'a> WriteOrder<'a> {
             return Step::Rest;
         };
         let live = self.live.get(key).map(Arc::as_ref);
+        if self.plan.inputs.are_requests_undecided && self.hangs_on_requests(key, divergence) {
+            return Step::Wait { prerequisites: Vec::new(), replacements: Vec::new(), is_harmless: false };
+        }
         let desired = self
             .diverged
             .target(key, self.plan)
@@ -100,6 +103,17 @@ impl<'a> WriteOrder<'a> {
             (None, Some(_), None) => Step::Delete,
             (None, None, None) => Step::Rest,
         }
+    }
+
+    /// A role that is written only while a grant needs it may be there for a request.
+    fn hangs_on_requests(&self, key: &ObjectKey, divergence: &Divergence) -> bool {
+        let is_unneeded = || {
+            let role = self.live.get(key).and_then(|role| role.owner.as_ref());
+            !self.desired.contains_key(key)
+                && role.is_some_and(|owner| self.plan.roles.generated(&owner.name).is_some())
+        };
+        divergence.owners.iter().flatten().any(|owner| owner.kind.is_on_request())
+            || (is_unneeded() && self.live.bindings_to(key).any(|(binding, _)| binding.is_on_request()))
     }
 
     /// The step to take if the binding cannot go straight to `desired`.

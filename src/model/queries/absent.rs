@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 
 use crate::{
-    api::{Kind, Reason, RoleKind, SubjectKind as Named, SubjectRef, Text},
+    api::{Kind, Reason, RoleKind, SubjectKind as Named, SubjectRef, Text, status::Phase},
     model::{
         inputs::{BoundRoleRef, ClusterObjects, Extent, Resource, Unknown},
         messages::Finding,
@@ -41,11 +41,18 @@ pub fn unknown_roles(plan: &Plan, dumped: &BTreeSet<ObjectKind>) -> Vec<Unknown>
         };
         Some(Unknown::new(finding, extent, content))
     });
-    natives.chain(plan.inputs.resources.all().filter_map(|resource| of_ours(resource, plan, dumped))).collect()
+    natives
+        .chain(
+            plan.inputs
+                .resources
+                .all()
+                .filter_map(|it| unjudged_request(it, plan).or_else(|| of_ours(it, plan, dumped))),
+        )
+        .collect()
 }
 
 fn of_ours(binding: &Resource, plan: &Plan, dumped: &BTreeSet<ObjectKind>) -> Option<Unknown> {
-    let (spec, state) = (binding.binding()?, plan.grants.get(&binding.id)?);
+    let (spec, state) = (plan.binding(&binding.id)?, plan.grants.get(&binding.id)?);
     if spec.expires_at.is_some_and(|end| end <= plan.inputs.now) {
         return None;
     }
@@ -56,7 +63,8 @@ fn of_ours(binding: &Resource, plan: &Plan, dumped: &BTreeSet<ObjectKind>) -> Op
     let role = &spec.role_ref;
     let (finding, extent) = match (role.kind, &spec.scope) {
         (RoleKind::ClusterRole, _) if state.grant.role.is_none() && !dumped.contains(&ObjectKind::ClusterRole) => {
-            let subjects = spec.user_selector.is_none().then(|| spec.subjects.clone());
+            let subjects = (spec.user_selector.is_none() && spec.subjects_from_namespace.is_empty())
+                .then(|| spec.subjects.clone());
             let (namespace, key) =
                 (binding.id.namespace.clone(), BoundRoleRef::Native(ObjectKey::cluster_role(&role.name)));
             (not_in_the_files(role), Extent::Binding { subjects, namespace, role: Some(key), is_ours: false })
@@ -70,6 +78,33 @@ fn of_ours(binding: &Resource, plan: &Plan, dumped: &BTreeSet<ObjectKind>) -> Op
     let members: Vec<_> = state.grant.members.iter().map(|member| &member.identity).collect();
     let content = (&binding.id.namespace, in_order(json!(spec)), members);
     Some(Unknown::new(finding.about(binding.id.reference()).in_field("spec"), extent, content))
+}
+
+/// A request that is refused for lack of what the files do not give.
+fn unjudged_request(request: &Resource, plan: &Plan) -> Option<Unknown> {
+    let (spec, inputs) = (request.request()?, &plan.inputs);
+    let state = plan.requests.get(&request.id.name).filter(|state| state.phase == Phase::Refused)?;
+    let lacking = match state.reason {
+        Reason::EntitlementNotFound => format!("AppEntitlement {}", spec.entitlement),
+        Reason::BeyondEntitlement => {
+            let entitlement = inputs.resources.named(Kind::AppEntitlement, &spec.entitlement.0)?.entitlement()?;
+            let namespace = spec.namespace_names().find(|name| inputs.described(name).is_none());
+            match namespace.filter(|_| {
+                entitlement.scope.is_some() || entitlement.namespaces.iter().any(|it| it.selector.is_some())
+            }) {
+                Some(name) => format!("Namespace {name}"),
+                None if entitlement.clusters.is_some() && !inputs.knows_cluster_name() => "the cluster's name".into(),
+                None => return None,
+            }
+        }
+        _ => return None,
+    };
+    let finding = Finding::notice(Reason::CannotTell, format!("cannot be judged without {lacking}"))
+        .about(request.id.reference());
+    let (subjects, role) =
+        (vec![as_written(&Subject::user(spec.author.clone()))], BoundRoleRef::Planned(spec.role_ref.clone()));
+    let extent = Extent::Binding { subjects: Some(subjects), namespace: None, role: Some(role), is_ours: false };
+    Some(Unknown::new(finding, extent, (&request.id, json!(spec))))
 }
 
 fn not_in_the_files(what: &dyn std::fmt::Display) -> Finding {

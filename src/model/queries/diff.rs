@@ -15,7 +15,7 @@ use crate::{
     model::{
         analysis::{AccessComparer, Change, Direction, risks},
         collections::FastMap,
-        futures::{Condition, ConditionalChange, FutureComparer},
+        futures::{Condition, ConditionalChange, FutureComparer, Terms},
         planner::Plan,
         rbac::{RuleSet, Subject},
     },
@@ -39,6 +39,9 @@ pub struct AccessChange {
     /// For one that they do: further namespaces in which it holds, should they come to exist.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub also: Rc<Vec<Condition>>,
+    /// For a change in what they can ask for, and not in what they hold.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub on_request: Option<Rc<Terms>>,
     pub rules: Rc<Vec<PolicyRule>>,
     pub risks: Rc<Vec<Risk>>,
     pub bindings: Rc<BTreeSet<Reference>>,
@@ -53,11 +56,11 @@ pub fn access_changes(before: &Plan, after: &Plan) -> Vec<AccessChange> {
     let groups = [before, after].map(|plan| &plan.inputs.group_members);
     let moved: BTreeSet<_> = groups[0].moved(groups[1]).cloned().collect();
     let touched = &present.touched() | &moved;
-    let subjects: BTreeSet<_> = touched.iter().chain(future.identities()).collect();
+    let subjects = &touched | &future.identities();
 
     let (mut describer, mut known, mut entries) = (Describer::default(), FastMap::default(), Vec::new());
     let unchanged = Rc::default();
-    for subject in subjects {
+    for subject in &subjects {
         // Someone who joins or leaves a group gains or loses by that. Otherwise a group's changes are told once.
         let identities = groups.map(|groups| {
             let groups = groups.groups_of(subject).filter(|_| moved.contains(subject));
@@ -98,7 +101,8 @@ impl Describer {
         }
         for change in later {
             let ConditionalChange { direction, is_cluster_wide, .. } = *change;
-            let is_now = change.condition.from.is_none() && change.condition.clusters.is_everything();
+            let is_now =
+                change.condition.from.is_none() && change.condition.clusters.is_everything() && change.terms.is_none();
             let mut judged = HashMap::new();
             let mut is_told = |place| {
                 let told = by_place.get(&(direction, place)).filter(|_| is_now);
@@ -128,7 +132,11 @@ impl Describer {
                 unchanged_in: Rc::default(),
                 bindings: change.bindings.clone().into(),
             };
-            entries.push(AccessChange { condition: Some(condition.into()), ..self.entry(subject, &plain) });
+            entries.push(AccessChange {
+                condition: Some(condition.into()),
+                on_request: change.terms.clone(),
+                ..self.entry(subject, &plain)
+            });
         }
         entries
     }
@@ -149,6 +157,7 @@ impl Describer {
             namespaces: change.namespaces.clone().unwrap_or_default(),
             condition: None,
             also: Rc::default(),
+            on_request: None,
             rules: described.0.clone(),
             risks: described.1.clone(),
             bindings: change.bindings.clone(),

@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 
 use crate::{
-    api::{Kind, Reason, SubjectKind as Named, SubjectRef},
+    api::{Reason, SubjectRef},
     model::{
+        grants::identity_of,
         inputs::{BoundRoleRef, Extent, Inputs},
         messages::Finding,
         planner::Plan,
@@ -66,7 +67,7 @@ impl Topic<'_> {
 
     fn is_about(&self, subjects: Option<&[SubjectRef]>, inputs: &Inputs) -> bool {
         subjects.zip(self.identities).is_none_or(|(subjects, identities)| {
-            subjects.iter().filter_map(|it| identity(it, inputs)).any(|it| identities.contains(&it))
+            subjects.iter().filter_map(|it| identity_of(it, &inputs.resources)).any(|it| identities.contains(&it))
         })
     }
 }
@@ -75,16 +76,6 @@ impl Topic<'_> {
 fn can_supersede(inputs: &Inputs) -> bool {
     inputs.resources.all().any(|it| {
         it.role().is_some_and(|role| role.rank.is_some()) || it.scope().is_some_and(|scope| scope.overrides_parent)
-    })
-}
-
-fn identity(subject: &SubjectRef, inputs: &Inputs) -> Option<Subject> {
-    let name = subject.name.clone();
-    Some(match subject.kind {
-        Named::AppUser => inputs.resources.named(Kind::AppUser, &name)?.subject.as_ref()?.identity(),
-        Named::User => Subject::user(name).identity(),
-        Named::Group => Subject::group(name),
-        Named::ServiceAccount => Subject::service_account(subject.namespace.as_ref()?.0.clone(), name),
     })
 }
 
@@ -110,6 +101,7 @@ pub fn doubts_about_changes(before: &Plan, after: &Plan) -> Vec<Finding> {
     }
     doubts.extend(old.unknowns.iter().filter(|it| !is_shared(&it.fingerprint)).map(|it| it.finding.clone()));
     doubts.extend(changed_role_refs(old, new));
+    doubts.extend(refused_edits(old, new));
     doubts
 }
 
@@ -151,5 +143,17 @@ fn changed_role_refs<'a>(old: &'a Inputs, new: &'a Inputs) -> impl Iterator<Item
             "cannot be changed, so the API server refuses this and {was} stays bound; delete the binding first, or give it a new name"
         );
         Some(Finding::new(Reason::CannotTell, message).about(key.reference()).in_field("roleRef"))
+    })
+}
+
+/// Then all of the old entitlement stays.
+fn refused_edits<'a>(old: &'a Inputs, new: &'a Inputs) -> impl Iterator<Item = Finding> + 'a {
+    let pairs = new
+        .resources
+        .all()
+        .filter_map(|it| Some((&it.id, it.entitlement()?, old.resources.get(&it.id)?.entitlement()?)));
+    pairs.flat_map(|(id, spec, was)| {
+        spec.refused_edits(was)
+            .map(|(field, message)| Finding::new(Reason::CannotTell, message).about(id.reference()).in_field(&field))
     })
 }

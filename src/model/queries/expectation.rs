@@ -7,17 +7,22 @@ use super::{
     requester::Requester,
     verdict::Answer,
 };
-use crate::model::{
-    analysis::partial_holders,
-    rbac::{NamespaceFilter, describe},
+use crate::{
+    api::{Kind, status::Reference},
+    model::{
+        analysis::partial_holders,
+        rbac::{NamespaceFilter, describe},
+    },
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Expectation {
     /// Allowed now.
     Must,
-    /// No part of it is allowed, now or later.
+    /// No part of it is allowed, now or later, and none can be asked for.
     MustNot,
+    /// The same, but for access on request.
+    MustNotStand,
 }
 
 impl Expectation {
@@ -45,15 +50,18 @@ impl Expectation {
             return (format!("must {}", describe::request_in_place(request)), reasons);
         }
         let filter = question.namespace_filter().for_request(request);
-        let holders = partial_holders(&plan.inputs.live, &requester.user_info, request, filter);
+        let counts = |binding: &Reference| self == Self::MustNot || *binding.kind != *Kind::AppRequest.name();
+        let mut holders = partial_holders(&plan.inputs.live, &requester.user_info, request, filter);
+        holders.retain(|holder| counts(&holder.binding));
         for holder in &holders {
             let place = describe::place(holder.cluster_wide, &holder.namespaces, str::to_owned);
             reasons.push(format!("allowed {place}: {} -> {} -> {}", holder.subject, holder.binding, holder.role));
         }
         let topic =
             Topic { identities: Some(&requester.user_info.identities), rights: Some(request.as_rules()), filter };
-        for grant in possibilities.open_grants(&topic, Horizon::Ever) {
-            if !holders.iter().any(|holder| holder.binding == grant.binding) {
+        let offers = if self == Self::MustNot { possibilities.offers(&topic) } else { Vec::new() };
+        for grant in possibilities.open_grants(&topic, Horizon::Ever).into_iter().chain(offers) {
+            if counts(&grant.binding) && !holders.iter().any(|holder| holder.binding == grant.binding) {
                 let condition = grant.describe_condition(&plan.inputs);
                 reasons.push(format!("allowed {condition}: {} -> {} -> {}", grant.subject, grant.binding, grant.role));
             }
@@ -65,6 +73,6 @@ impl Expectation {
             NamespaceFilter::Anywhere => describe::request(request, "anywhere"),
             NamespaceFilter::In(_) => describe::request_in_place(request),
         };
-        (format!("must not {words}"), reasons)
+        (format!("must not {words}{}", if self == Self::MustNot { "" } else { " without asking" }), reasons)
     }
 }

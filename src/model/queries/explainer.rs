@@ -7,9 +7,10 @@ use super::{
     verdict::{AllowingBinding, Obstacle, Verdict},
 };
 use crate::{
-    api::{Reason, RoleRef, status::Reference},
+    api::{Kind, Reason, RoleRef, status::Reference},
     model::{
-        grants::{Dependency, GrantState, GrantSubject, GrantTarget},
+        futures::where_named,
+        grants::{Dependency, GrantState, GrantSubject, GrantTarget, ResolveNotes},
         messages::Finding,
         planner::Plan,
         rbac::{Allowance, Authorizer, Request, ResourceId, Subject, SubjectKind, UserInfo},
@@ -68,9 +69,13 @@ impl<'a> Explainer<'a> {
     fn obstacles(&self, user_info: &UserInfo, request: &Request) -> Vec<Obstacle> {
         let mut obstacles = Vec::new();
         for identity in &user_info.identities {
-            for id in self.plan.grants.dependents_of(&Dependency::Identity(identity.clone())) {
-                let role =
-                    self.plan.inputs.resources.get(id).and_then(|binding| binding.binding()).map(|spec| &spec.role_ref);
+            let named = self.plan.grants.dependents_of(&Dependency::Identity(identity.clone()));
+            let from_namespace = self.plan.grants.with_namespace_subjects();
+            let from_namespace =
+                from_namespace.filter(|(_, it)| !where_named(&it.grant.from_namespace, identity).is_empty());
+            let ids: BTreeSet<_> = named.chain(from_namespace.map(|(id, _)| id)).collect();
+            for id in ids.into_iter().filter(|id| id.kind != Kind::AppEntitlement) {
+                let role = self.plan.binding(id).map(|spec| &spec.role_ref);
                 let Some((state, role)) = self.plan.grants.get(id).zip(role) else { continue };
                 let why = self.obstacle(id, state, role, identity, request);
                 obstacles.extend(why.map(|why| Obstacle {
@@ -105,12 +110,27 @@ impl<'a> Explainer<'a> {
         if let Some(why) = &state.notes.inactive {
             return Some(why.clone());
         }
-        let members = &state.grant.members;
-        let Some((index, member)) = members.iter().enumerate().find(|(_, member)| member.identity == *identity) else {
-            let exclusion = state.notes.excluded.iter().find(|it| it.identity.as_ref() == Some(identity));
-            return exclusion.map(|exclusion| exclusion.why.clone());
+        let mut notes = ResolveNotes::default();
+        let Some((index, member)) = state.grant.member(identity) else {
+            // Either it is left out, or only `subjectsFromNamespace` names it.
+            let member = self.plan.resolver().member(identity.clone(), identity.clone(), &mut notes);
+            let exclusion =
+                state.notes.excluded.iter().chain(&notes.excluded).find(|it| it.identity.as_ref() == Some(identity));
+            return match (exclusion, member) {
+                (Some(exclusion), _) => Some(exclusion.why.clone()),
+                (None, Some(_)) if !request.is_in(&rights.rules) && request.is_in(&rights.cluster_rules) => {
+                    Some(Finding::new(
+                        Reason::ClusterRulesNotGranted,
+                        "it is in clusterRules, which subjectsFromNamespace never get",
+                    ))
+                }
+                (None, member) => self.obstacle_in_place(state, role, &member?, request).or_else(|| {
+                    let message =
+                        format!("subjectsFromNamespace does not name {identity} in {}", request.namespace.as_ref()?);
+                    Some(Finding::new(Reason::OutsideLimit, message))
+                }),
+            };
         };
-
         if !request.is_in(&rights.rules) {
             if request.is_in(&rights.delegation) && !self.plan.inputs.is_policy_enforced {
                 return Some(Finding::new(
@@ -134,8 +154,20 @@ impl<'a> Explainer<'a> {
                 return Some(Finding::new(reason, message));
             }
         }
+        self.obstacle_in_place(state, role, member, request)
+    }
+
+    fn obstacle_in_place(
+        &self,
+        state: &GrantState,
+        role: &RoleRef,
+        member: &GrantSubject,
+        request: &Request,
+    ) -> Option<Finding> {
         let superseded = request.namespace.as_ref().and_then(|namespace| state.outcomes.superseded.get(namespace));
-        if let Some(superseded) = superseded.into_iter().flatten().find(|superseded| superseded.member == index) {
+        if let Some(superseded) =
+            superseded.into_iter().flatten().find(|superseded| superseded.subject.identity() == member.identity)
+        {
             let how = if superseded.reason == Reason::Outranked { "has a higher rank" } else { "overrides this scope" };
             let message = format!("it is superseded by ClusterAppRoleBinding {}, which {how}", superseded.by);
             return Some(Finding::new(superseded.reason, message));

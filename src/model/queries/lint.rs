@@ -21,7 +21,11 @@ use crate::{
 
 pub fn lint(planner: &Planner) -> Vec<Finding> {
     let Inputs { resources, live, .. } = planner.inputs();
-    let ours = resources.all().flat_map(|resource| about(resource.id.reference(), lint_resource(planner, resource)));
+    // No one can correct a stored request, and anyone who may ask could fail the check with one.
+    let ours = resources
+        .all()
+        .filter(|resource| !(resource.id.kind.is_record() && resource.meta.created.is_some()))
+        .flat_map(|resource| about(resource.id.reference(), lint_resource(planner, resource)));
     let natives = live.all().filter(|(_, object)| !object.is_ours() && !object.is_bootstrap());
     ours.chain(natives.flat_map(|(key, object)| about(key.reference(), lint_native(planner.plan(), key, object))))
         .collect()
@@ -30,7 +34,7 @@ pub fn lint(planner: &Planner) -> Vec<Finding> {
 /// Only what would keep `resource` from being Ready.
 pub fn problems(planner: &Planner, resource: &Resource) -> Vec<Finding> {
     // A user's status is costly to compute, and only a ServiceAccount can be a problem.
-    if resource.user().is_some_and(|user| user.service_account.is_none()) {
+    if resource.user().is_some_and(|user| user.service_account.is_none()) || resource.id.kind.is_record() {
         return Vec::new();
     }
     about(resource.id.reference(), StatusBuilder::new(planner).for_findings(resource).problems).collect()
@@ -46,7 +50,7 @@ fn lint_resource(planner: &Planner, resource: &Resource) -> Vec<Finding> {
     let rated = |finding: Finding| match finding.reason {
         // True of every grant to a group, and nothing to fix.
         Reason::GroupNotLimited => None,
-        Reason::Caveat => Some(Finding { severity: Severity::Notice, ..finding }),
+        Reason::Caveat | Reason::LabelMissing => Some(Finding { severity: Severity::Notice, ..finding }),
         _ => Some(finding),
     };
     let mut found: Vec<_> = problems.into_iter().chain(warnings).filter_map(rated).collect();
@@ -80,7 +84,16 @@ fn lint_resource(planner: &Planner, resource: &Resource) -> Vec<Finding> {
                 found.extend(held.into_iter().map(|risk| risk_of_role("spec.roleRef", &spec.role_ref, &risk)));
             }
         }
-        Details::Catalog(_) | Details::Scope(_) | Details::User(_) => {}
+        Details::Entitlement(entitlement) => {
+            let Some(spec) = resource.entitlement() else { return found };
+            let risks = entitlement.risks.iter().filter(|_| spec.role_ref.kind == RoleKind::ClusterRole);
+            found.extend(risks.map(|risk| risk_of_role("spec.roleRef", &spec.role_ref, risk)));
+            let message = "needs no approval, so each requester can take the role at any time";
+            found.extend(
+                (spec.approvals() == 0).then(|| Finding::notice(Reason::Risk, message).in_field("spec.approvals")),
+            );
+        }
+        Details::Catalog(_) | Details::Scope(_) | Details::User(_) | Details::Request(_) | Details::None => {}
     }
     found
 }

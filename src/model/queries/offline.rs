@@ -26,6 +26,7 @@ pub fn plan_offline(mut snapshot: Snapshot, mut named: BTreeSet<Text>, now: Time
         // A dump of native RBAC alone says nothing of the resources behind it, so it is taken as it stands.
         own.natives.values_mut().for_each(RbacObject::disown);
     }
+    own.keep_unread_requests();
     let lists_namespaces = !own.namespaces.is_empty();
     let dumped = dumped_kinds(&own);
     let special = |(_, object): &(&ObjectKey, &RbacObject)| object.is_ours() || object.is_aggregated();
@@ -64,7 +65,8 @@ fn clusters(resource: &Resource) -> Option<&Vec<ClusterPattern>> {
         Spec::Scope(spec) => spec.clusters.as_ref(),
         Spec::User(spec) => spec.clusters.as_ref(),
         Spec::ClusterBinding(spec) => spec.clusters.as_ref(),
-        Spec::Binding(_) | Spec::Catalog(_) | Spec::Role(_) => None,
+        Spec::Entitlement(spec) => spec.clusters.as_ref(),
+        Spec::Binding(_) | Spec::Catalog(_) | Spec::Role(_) | Spec::Request(_) | Spec::Decision(_) => None,
     }
 }
 
@@ -75,7 +77,8 @@ pub fn named_namespaces(Snapshot { objects, settings, .. }: &Snapshot) -> BTreeS
     let in_sets = sets.flat_map(|set| &set.names).filter(|name| name.is_exact()).map(|name| &name.0);
     let of_users = resources().filter_map(|resource| resource.subject.as_ref()?.namespace.as_ref());
     let of_natives = objects.natives.keys().filter_map(|key| key.namespace.as_ref());
-    in_sets.chain(of_users).chain(of_natives).cloned().collect()
+    let of_requests = resources().filter_map(Resource::request).flat_map(|request| request.namespace_names());
+    in_sets.chain(of_users).chain(of_natives).chain(of_requests).cloned().collect()
 }
 
 /// `lists_namespaces` tells whether the files hold any Namespace; `assumed` are those that are only named.

@@ -1,19 +1,21 @@
 //! What someone may hold beyond what today's native objects show, and what that hangs on.
 
-use std::{
-    collections::{BTreeMap, BTreeSet},
-    rc::Rc,
-};
+use std::{collections::BTreeMap, rc::Rc};
 
 use serde::Serialize;
 
-use super::{doubts::Topic, explainer::Explainer, requester::Requester, verdict::Verdict};
+use super::{
+    doubts::Topic,
+    explainer::Explainer,
+    requester::Requester,
+    verdict::{Obstacle, Verdict},
+};
 use crate::{
-    api::{Labels, status::Reference},
+    api::{Kind, Labels, Reason, status::Reference},
     model::{
         analysis::Holder,
         collections::{FastMap, FastSet},
-        futures::{Condition, ConditionalGrant, Cover, Futures},
+        futures::{Condition, ConditionalGrant, Cover, Futures, Terms},
         inputs::Inputs,
         messages::Finding,
         planner::Plan,
@@ -30,13 +32,20 @@ pub struct PossibleGrant {
     pub condition: Condition,
     pub binding: Reference,
     pub role: Reference,
+    /// Set if they must ask for it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub on_request: Option<Rc<Terms>>,
     #[serde(skip)]
     pub rules: Rc<RuleSet>,
 }
 
 impl PossibleGrant {
     pub fn describe_condition(&self, inputs: &Inputs) -> String {
-        self.condition.describe(self.cluster_wide, &inputs.settings, &str::to_owned)
+        let condition = self.condition.describe(self.cluster_wide, &inputs.settings, &str::to_owned);
+        match &self.on_request {
+            Some(terms) => format!("on request {condition}, {}", terms.describe(str::to_owned)),
+            None => condition,
+        }
     }
 }
 
@@ -76,10 +85,27 @@ impl<'a> Possibilities<'a> {
                 .or_insert_with(|| topic.rights.as_ref().is_none_or(|it| rules.overlaps(it)))
         };
         let mut found = self.matching(topic.identities.unwrap_or_default(), topic.filter, horizon, |grant| {
-            grant.is_planned && gives(&grant.rules)
+            grant.is_planned && grant.terms.is_none() && gives(&grant.rules)
         });
         found.retain(|(grant, _)| !is_settled(&grant.condition, grant.cluster_wide, inputs));
         found.into_iter().map(|(grant, _)| grant).collect()
+    }
+
+    /// What entitlements let those of `topic`, or else anyone, ask for.
+    pub fn offers(&mut self, topic: &Topic) -> Vec<PossibleGrant> {
+        if self.plan().inputs.resources.of_kind(Kind::AppEntitlement).next().is_none() {
+            return Vec::new();
+        }
+        let everyone = || {
+            let mut identities = Vec::from_iter(self.plan().grants.identities().cloned());
+            identities.retain(|identity| !self.futures.sources(identity).entitlements.is_empty());
+            identities
+        };
+        let identities = topic.identities.map_or_else(everyone, <[_]>::to_vec);
+        let gives = |it: &ConditionalGrant| {
+            it.terms.is_some() && topic.rights.as_ref().is_none_or(|rights| it.rules.overlaps(rights))
+        };
+        self.matching(&identities, topic.filter, Horizon::Ever, gives).into_iter().map(|(offer, _)| offer).collect()
     }
 
     /// Those who may make `request` now, for all that the files say, through a binding that `holders` lacks for them.
@@ -91,11 +117,15 @@ impl<'a> Possibilities<'a> {
     ) -> Vec<PossibleGrant> {
         let known: FastSet<_> = holders.iter().map(|holder| (&holder.subject, &holder.binding)).collect();
         let inputs = &self.plan().inputs;
-        let everyone: BTreeSet<_> = self.futures.identities().filter(|_| inputs.is_offline()).collect();
         let mut found = Vec::new();
-        for identity in everyone {
-            let is_known = |id: &&ResourceId| known.contains(&(identity, &id.reference()));
-            if self.futures.sources(identity).0.iter().all(is_known) && !inputs.selector_bindings.contains_key(identity)
+        for identity in &inputs.is_offline().then(|| self.futures.identities()).unwrap_or_default() {
+            let (sources, is_known) =
+                (self.futures.sources(identity), |id: &&ResourceId| known.contains(&(identity, &id.reference())));
+            let mut others =
+                sources.from_namespace.iter().map(|(id, _)| id).chain(sources.entitlements.iter().map(|(id, _)| id));
+            if sources.bindings.iter().all(is_known)
+                && others.all(is_known)
+                && !inputs.selector_bindings.contains_key(identity)
             {
                 continue;
             }
@@ -115,6 +145,20 @@ impl<'a> Possibilities<'a> {
         let topic = Topic { identities: Some(identities), rights: Some(request.as_rules()), filter };
         let unknowns = if verdict.grants.is_empty() { topic.may_be_more(plan) } else { topic.may_be_less(plan) };
         verdict.unknown.extend(unknowns.into_iter().map(Finding::placed_text));
+        if verdict.grants.is_empty() {
+            let offers = self.offers(&topic).into_iter().filter(|offer| request.is_in(&offer.rules));
+            verdict.obstacles.extend(offers.map(|offer| {
+                Obstacle {
+                    why: (&Finding::new(
+                        Reason::OnRequest,
+                        format!("it is given only {}", offer.describe_condition(&plan.inputs)),
+                    ))
+                        .into(),
+                    role: offer.role.to_string(),
+                    binding: offer.binding,
+                }
+            }));
+        }
         for grant in self.hangs_on(identities, request) {
             let Condition { clusters, labels, needs_namespace, .. } = &grant.condition;
             let fixes = [
@@ -135,7 +179,8 @@ impl<'a> Possibilities<'a> {
             return Vec::new();
         }
         let filter = NamespaceFilter::In(request.namespace.as_ref()).for_request(request);
-        let grants = self.matching(identities, filter, Horizon::Now, |grant| request.is_in(&grant.rules));
+        let grants = self
+            .matching(identities, filter, Horizon::Now, |grant| grant.terms.is_none() && request.is_in(&grant.rules));
         // All are about the one namespace by now.
         let open = |grant: &PossibleGrant| Condition {
             namespaces: Default::default(),
@@ -157,8 +202,10 @@ impl<'a> Possibilities<'a> {
     ) -> Vec<(PossibleGrant, bool)> {
         let (inputs, mut found, mut existing) = (&self.plan().inputs, Vec::new(), BTreeMap::new());
         for identity in identities {
-            let grants =
-                self.by_identity.entry(identity.clone()).or_insert_with(|| self.futures.grants(identity).into());
+            let grants = self
+                .by_identity
+                .entry(identity.clone())
+                .or_insert_with(|| [self.futures.grants(identity), self.futures.offers(identity)].concat().into());
             for grant in grants.iter().filter(|grant| counts(grant)) {
                 let current = grant.conditions.iter().filter(|it| horizon == Horizon::Ever || it.from.is_none());
                 for mut condition in current.filter_map(|it| within(it, grant.is_cluster_wide, filter, inputs)) {
@@ -172,6 +219,7 @@ impl<'a> Possibilities<'a> {
                         condition,
                         binding: binding.clone(),
                         role: role.clone(),
+                        on_request: grant.terms.clone(),
                         rules: rules.clone(),
                     };
                     found.push((possible, grant.is_exact()));

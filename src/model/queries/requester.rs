@@ -54,7 +54,11 @@ impl Requester {
 
         let is_account = subject.account_key().is_some_and(|key| plan.inputs.live.get(&key).is_some());
         let is_awaited = plan.grants.dependents_of(&Dependency::Identity(subject.clone())).next().is_some()
-            || plan.inputs.selector_bindings.contains_key(&subject);
+            || plan.inputs.selector_bindings.contains_key(&subject)
+            || plan
+                .grants
+                .with_namespace_subjects()
+                .any(|(_, it)| it.outcomes.namespaces_naming(&subject).next().is_some());
         let is_known = has_user(&subject) || is_bound(&subject) || is_account || is_awaited || !groups.is_empty();
         let doubt = if !is_known {
             Some(format!("no AppUser and no binding names {subject}{}", suggestion(text, &subject, plan)))

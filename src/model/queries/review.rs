@@ -12,17 +12,24 @@ mod table;
 use grants::Span;
 pub use grants::{GrantOrigin, ReviewedGrant};
 use jiff::Timestamp;
-use rights::{RatedRules, RightsTable};
+use rights::{HeldWhere, RatedRules, RightsTable};
 use role_graph::RoleNode;
 use serde::Serialize;
 pub use subjects::ReviewedSubject;
 
+use super::{doubts::Topic, possible::Possibilities};
 use crate::{
     api::{
         Kind, Text,
-        status::{Reference, RiskKind},
+        status::{Phase, Reference, RiskKind},
     },
-    model::{analysis::risk_titles, inputs::Resource, messages::Finding, planner::Plan},
+    model::{
+        analysis::risk_titles,
+        inputs::Resource,
+        messages::Finding,
+        planner::Plan,
+        rbac::{NamespaceFilter, describe},
+    },
 };
 
 #[derive(Serialize)]
@@ -41,10 +48,25 @@ pub struct Review {
     pub subjects: Vec<ReviewedSubject>,
     roles: Vec<RoleNode>,
     deadlines: Vec<Deadline>,
+    offers: Vec<Offer>,
     risk_titles: Vec<(RiskKind, &'static str)>,
 }
 
-/// A binding or a user that starts or ends by itself.
+/// Rights that someone can ask for.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Offer {
+    entitlement: Text,
+    role: Reference,
+    /// In words, as are the next two.
+    requester: String,
+    place: String,
+    terms: String,
+    needs_approval: bool,
+    rights: usize,
+}
+
+/// A binding, a request or a user that starts or ends by itself.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 struct Deadline {
@@ -62,6 +84,7 @@ impl Review {
         let mut rights = RightsTable::new(&plan.inputs.discovery);
         let found = grants::collect(plan, &mut rights);
         let roles = role_graph::nodes(plan, &mut rights);
+        let offers = offers(plan, &mut rights);
         Self {
             version: env!("CARGO_PKG_VERSION"),
             at: plan.inputs.now,
@@ -74,7 +97,8 @@ impl Review {
             grants: found.grants,
             rights: rights.into_rights(),
             roles,
-            deadlines: plan.inputs.resources.all().filter_map(|resource| deadline(resource)).collect(),
+            deadlines: plan.inputs.resources.all().filter_map(|resource| deadline(plan, resource)).collect(),
+            offers,
             risk_titles: risk_titles(),
         }
     }
@@ -95,19 +119,42 @@ impl Review {
     }
 }
 
-fn deadline(resource: &Resource) -> Option<Deadline> {
-    let binding = resource.binding();
-    let (not_before, expires_at) = (binding.and_then(|spec| spec.not_before), resource.expires_at());
+fn offers(plan: &Plan, rights: &mut RightsTable<'_>) -> Vec<Offer> {
+    let all =
+        Possibilities::new(plan).offers(&Topic { identities: None, rights: None, filter: NamespaceFilter::Anywhere });
+    let reviewed = all.into_iter().filter_map(|offer| {
+        let ((kind, name), terms) = (describe::subject(&offer.subject), offer.on_request?);
+        let held = if offer.cluster_wide { HeldWhere::ClusterWide } else { HeldWhere::InNamespace };
+        Some(Offer {
+            entitlement: offer.binding.name,
+            role: offer.role,
+            requester: format!("{kind} {name}"),
+            place: offer.condition.describe(offer.cluster_wide, &plan.inputs.settings, &str::to_owned),
+            terms: terms.describe(str::to_owned),
+            needs_approval: terms.approvals > 0,
+            rights: rights.index(offer.rules.to_rules(), held),
+        })
+    });
+    reviewed.collect()
+}
+
+fn deadline(plan: &Plan, resource: &Resource) -> Option<Deadline> {
+    let is_active = || plan.requests.get(&resource.id.name).is_some_and(|state| state.phase == Phase::Active);
+    let binding = plan.binding(&resource.id).filter(|_| resource.id.kind != Kind::AppRequest || is_active());
+    let expires_at = binding.and_then(|spec| spec.expires_at).or(resource.expires_at());
+    let not_before = binding.and_then(|spec| spec.not_before);
     not_before.or(expires_at)?;
     let listed = binding.iter().flat_map(|spec| &spec.subjects).map(|subject| subject.name.clone());
     let selected = binding.and_then(|spec| spec.user_selector.as_ref()).map(|_| "users by selector".into());
+    let by_namespace =
+        binding.and_then(|spec| spec.subjects_from_namespace.first()).map(|_| "subjects by namespace".into());
     let own = (resource.id.kind == Kind::AppUser).then(|| resource.id.name.clone());
     Some(Deadline {
         object: resource.id.reference(),
         not_before,
         expires_at,
         role: binding.map(|spec| spec.role_ref.name.clone()),
-        named: listed.chain(selected).chain(own).collect(),
+        named: listed.chain(selected).chain(by_namespace).chain(own).collect(),
         reason: binding.and_then(|spec| spec.reason.clone()),
     })
 }

@@ -9,7 +9,7 @@ use crate::{
     api::ServiceAccountRef,
     model::{
         inputs::Resource,
-        rbac::{ObjectBody, ObjectKey, ObjectKind, RbacObject},
+        rbac::{ObjectKey, ObjectKind, RbacObject},
     },
 };
 
@@ -36,7 +36,7 @@ pub fn check_account(
         None if account.create => Err(format!("has no {key} yet; {wait}")),
         None => Err(format!("names {key}, which does not exist; create it, or set `create: true`")),
         Some(found) if account.create && !found.is_ours() => Err(format!("is in conflict: {key} is someone else's")),
-        Some(found) if account.create && found.body != (ObjectBody::ServiceAccount { rotation: account.rotation }) => {
+        Some(found) if account.create && found.rotation() != Some(account.rotation) => {
             Err(format!("is about to get a new ServiceAccount, which would end the token; {wait}"))
         }
         Some(_) => Ok(()),

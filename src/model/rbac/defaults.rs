@@ -59,7 +59,7 @@ impl ClusterDefaults {
         for kind in Kind::ALL {
             let resource = ApiResource {
                 namespaced: kind.is_namespaced(),
-                subresources: ["status".into()].into(),
+                subresources: kind.has_status().then(|| "status".into()).into_iter().collect(),
                 aliases: [kind.name().to_lowercase().into(), kind.short_name().into()].into(),
             };
             defaults.discovery.add(GROUP, kind.plural(), resource);

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use crate::api::Text;
+use crate::api::{GROUP, Kind, Text};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase", default)]
@@ -71,6 +71,15 @@ impl Discovery {
         })
     }
 
+    /// The same, for spelling out a wildcard.
+    pub fn wildcard_paths(&self, group: &str) -> impl Iterator<Item = (Text, bool)> {
+        self.paths(group).filter(move |(path, _)| !must_be_named(group, path))
+    }
+
+    pub fn serves(&self, kind: Kind) -> bool {
+        self.get(GROUP, kind.plural()).is_some()
+    }
+
     /// The resource that `plural.group`, or a built-in resource's bare plural, names. Other groups need their name, so
     /// that installing a CRD cannot change what a name means.
     pub fn find(&self, name: &str) -> Option<(&Text, &Text)> {
@@ -93,6 +102,11 @@ pub const UNSERVED_RESOURCES: [(&str, &str, &[&str]); 5] = [
     ("authentication.k8s.io", "userextras", &["impersonate"]),
     ("certificates.k8s.io", "signers", &["approve", "sign", "attest"]),
 ];
+
+/// Whether a wildcard that we spell out leaves `path` out. Else installing these CRDs would widen generated roles.
+pub fn must_be_named(group: &str, path: &str) -> bool {
+    group == GROUP && Kind::ON_REQUEST.iter().any(|kind| path.split('/').next() == Some(kind.plural()))
+}
 
 pub fn is_built_in_group(group: &str) -> bool {
     BUILT_IN_GROUPS.contains(&group)

@@ -2,17 +2,16 @@
 
 use jiff::Timestamp;
 use serde::{Deserialize, de::IgnoredAny};
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value, json, value::RawValue};
 
 use super::{
+    account::Account,
     key::{ObjectKey, ObjectKind},
     object::{ObjectBody, RBAC_GROUP, RbacObject},
     owner::Owner,
     subject::{Subject, SubjectKind},
 };
 use crate::api::{API_VERSION, GROUP, Kind, Labels, PolicyRule, Selector, Text};
-
-const ROTATION: &str = "rolewright.dev/rotation";
 
 /// The metadata that we use, of any kind. The rest is skipped unread, which is most of a list's bytes.
 #[derive(Debug, Default, Deserialize)]
@@ -26,15 +25,10 @@ pub struct Metadata {
     pub creation_timestamp: Option<Timestamp>,
     pub deletion_timestamp: Option<IgnoredAny>,
     pub labels: Option<Labels>,
-    pub annotations: Option<Annotations>,
+    /// Only a ServiceAccount's are ever decoded.
+    pub annotations: Option<Box<RawValue>>,
     pub owner_references: Option<Vec<OwnerReference>>,
     pub finalizers: Option<Vec<IgnoredAny>>,
-}
-
-#[derive(Debug, Default, Deserialize)]
-pub struct Annotations {
-    #[serde(rename = "rolewright.dev/rotation")]
-    rotation: Option<String>,
 }
 
 #[derive(Debug, Default, Deserialize)]
@@ -64,6 +58,14 @@ pub struct Manifest {
     pub aggregation_rule: Option<AggregationRule>,
     pub role_ref: Option<NativeRoleRef>,
     pub subjects: Option<Vec<Subject>>,
+    pub image_pull_secrets: Option<Vec<Named>>,
+    pub automount_service_account_token: Option<bool>,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default)]
+pub struct Named {
+    name: Text,
 }
 
 #[derive(Debug, Deserialize)]
@@ -80,12 +82,24 @@ pub struct NativeRoleRef {
 
 impl Manifest {
     pub fn into_object(self, kind: ObjectKind) -> (ObjectKey, RbacObject) {
-        let Self { metadata, rules, aggregation_rule, role_ref, subjects } = self;
+        let Self {
+            metadata,
+            rules,
+            aggregation_rule,
+            role_ref,
+            subjects,
+            image_pull_secrets,
+            automount_service_account_token,
+        } = self;
         let key = ObjectKey::new(kind, metadata.namespace.as_ref(), &metadata.name);
         let body = match kind {
             ObjectKind::ServiceAccount => {
-                let rotation = metadata.annotations.and_then(|annotations| annotations.rotation?.parse().ok());
-                ObjectBody::ServiceAccount { rotation: rotation.unwrap_or_default() }
+                let annotations = metadata.annotations.and_then(|raw| serde_json::from_str(raw.get()).ok());
+                let pull_secrets = image_pull_secrets.into_iter().flatten().map(|secret| secret.name).collect();
+                ObjectBody::ServiceAccount(
+                    Account::stored(annotations.unwrap_or_default(), pull_secrets, automount_service_account_token)
+                        .into(),
+                )
             }
             ObjectKind::ClusterRole | ObjectKind::Role => ObjectBody::Role {
                 rules: rules.unwrap_or_default(),
@@ -131,6 +145,7 @@ pub fn to_manifest(key: &ObjectKey, object: &RbacObject) -> Value {
             json!([{"apiVersion": API_VERSION, "kind": kind, "name": name, "uid": uid, "controller": true}]);
     }
     let mut manifest = json!({"apiVersion": key.kind.api_version(), "kind": key.kind.name()});
+    manifest["metadata"] = metadata;
     match &object.body {
         ObjectBody::Role { rules, .. } => manifest["rules"] = json!(rules),
         ObjectBody::Binding { role_kind, role_name, subjects } => {
@@ -141,9 +156,8 @@ pub fn to_manifest(key: &ObjectKey, object: &RbacObject) -> Value {
             };
             manifest["subjects"] = subjects.iter().map(native).collect();
         }
-        ObjectBody::ServiceAccount { rotation } => metadata["annotations"] = json!({ROTATION: rotation.to_string()}),
+        ObjectBody::ServiceAccount(account) => account.write_to(&mut manifest),
     }
-    manifest["metadata"] = metadata;
     manifest
 }
 
@@ -160,6 +174,9 @@ pub fn to_merge_patch(key: &ObjectKey, live: &RbacObject, object: &RbacObject) -
     patch["metadata"]["labels"] = labels.into();
     if key.kind == ObjectKind::ClusterRole {
         patch["aggregationRule"] = Value::Null;
+    }
+    if let Some(account) = live.account() {
+        account.remove_dropped(&mut patch);
     }
     patch
 }

@@ -3,6 +3,7 @@
 use std::{collections::BTreeSet, sync::Arc};
 
 use super::{
+    account::Account,
     key::{ObjectKey, ObjectKind},
     owner::{Owner, ResourceId},
     rules::RuleSet,
@@ -26,9 +27,7 @@ pub enum ObjectBody {
         role_name: Text,
         subjects: Vec<Subject>,
     },
-    ServiceAccount {
-        rotation: i64,
-    },
+    ServiceAccount(Box<Account>),
 }
 
 /// An object without its name, so that the same content in 5,000 namespaces is held once.
@@ -72,6 +71,9 @@ impl RbacObject {
                 is_reserved_label(label) && (kept <= MOST_LABELS || !is_aggregation_label(label))
             });
         }
+        if kind == ObjectKind::ServiceAccount && !self.is_ours() {
+            self.body = ObjectBody::ServiceAccount(Box::default());
+        }
         if let Some(Owner { name, uid, .. }) = &mut self.owner {
             for text in [name, uid].into_iter().filter(|text| text.len() > LONGEST_NAME) {
                 *text = text[..text.floor_char_boundary(LONGEST_NAME)].into();
@@ -87,7 +89,7 @@ impl RbacObject {
                 ObjectBody::Binding { role_kind: *role_kind, role_name: role_name.clone(), subjects: Vec::new() }
             }
             ObjectBody::Role { .. } => ObjectBody::Role { rules: Vec::new(), selectors: None },
-            account @ ObjectBody::ServiceAccount { .. } => account.clone(),
+            account @ ObjectBody::ServiceAccount(_) => account.clone(),
         };
         Self { labels: self.labels.clone(), owner: self.owner.clone(), is_unread: false, body, ..*self }
     }
@@ -139,6 +141,11 @@ impl RbacObject {
         self.owner_id(key).map_or_else(|| key.reference(), |owner| owner.reference())
     }
 
+    /// Whether an entitlement or a request generated it.
+    pub fn is_on_request(&self) -> bool {
+        self.owner.as_ref().is_some_and(|owner| owner.kind.is_on_request())
+    }
+
     /// Takes our marks off, if it has any.
     pub fn disown(&mut self) {
         if self.is_ours() {
@@ -153,8 +160,7 @@ impl RbacObject {
 
     /// Whether this live object can become `desired` only by being deleted and created.
     pub fn must_be_replaced(&self, key: &ObjectKey, desired: &Self) -> bool {
-        self.role_key(key) != desired.role_key(key)
-            || (key.kind == ObjectKind::ServiceAccount && self.body != desired.body)
+        self.role_key(key) != desired.role_key(key) || self.rotation() != desired.rotation()
     }
 
     /// Whether this object, by its rules or subjects, gives something that `other` under the same name does not.
@@ -166,7 +172,7 @@ impl RbacObject {
                 ObjectBody::Role { rules, selectors } => other.is_none_or(|other| {
                     selectors.is_some() || !RuleSet::of(rules).beyond(&RuleSet::of(other.rules())).is_empty()
                 }),
-                ObjectBody::ServiceAccount { .. } => other.is_none(),
+                ObjectBody::ServiceAccount(_) => other.is_none(),
             }
     }
 
@@ -177,6 +183,14 @@ impl RbacObject {
             && self.body == desired.body
             && self.owner == desired.owner
             && self.labels == desired.labels
+    }
+
+    pub fn account(&self) -> Option<&Account> {
+        if let ObjectBody::ServiceAccount(account) = &self.body { Some(account) } else { None }
+    }
+
+    pub fn rotation(&self) -> Option<i64> {
+        self.account().map(|account| account.rotation)
     }
 
     pub fn rules(&self) -> &[PolicyRule] {

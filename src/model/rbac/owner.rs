@@ -7,6 +7,9 @@ use crate::api::{Kind, Text, status::Reference};
 
 pub const PREFIX: &str = "rolewright:";
 pub const LOCAL_PREFIX: &str = "rolewright-local:";
+/// What follows the resource's name in the names that entitlements and requests generate.
+pub const ENTITLEMENT_TAG: &str = "entitlement:";
+pub const REQUEST_TAG: &str = "request:";
 /// This much of a resource's name survives in any name that is cut.
 const LONGEST_STEM: usize = 200;
 
@@ -48,11 +51,13 @@ pub fn stem_of_native_binding(key: &ObjectKey) -> Option<ResourceId> {
         Some(rest) => (Kind::AppRoleBinding, key.namespace.clone(), rest),
         None => (Kind::ClusterAppRoleBinding, None, key.name.strip_prefix(PREFIX)?),
     };
-    Some(stem(&ResourceId {
-        kind,
-        namespace,
-        name: rest.split_once(':').filter(|(name, _)| !name.is_empty())?.0.into(),
-    }))
+    let (name, tagged) = rest.split_once(':').filter(|(name, _)| !name.is_empty())?;
+    let kind = match kind {
+        Kind::ClusterAppRoleBinding if tagged.starts_with(REQUEST_TAG) => Kind::AppRequest,
+        Kind::ClusterAppRoleBinding if tagged.starts_with(ENTITLEMENT_TAG) => Kind::AppEntitlement,
+        _ => kind,
+    };
+    Some(stem(&ResourceId { kind, namespace, name: name.into() }))
 }
 
 /// As much of a binding's id as the names of its native bindings are sure to hold.

@@ -240,24 +240,31 @@ impl RuleIndex<'_> {
         self.keep_by_cover(asked, false)
     }
 
+    pub fn covers(&self, asked: &RuleSet) -> bool {
+        asked.iter().all(|(target, verbs)| verbs.iter().all(self.verb_test(target)))
+    }
+
     fn keep_by_cover(&self, asked: &RuleSet, covered: bool) -> RuleSet {
         let mut kept = RuleSet::default();
         for (target, verbs) in asked.iter() {
-            let for_any_name = match target {
-                RuleTarget::Resource { group, resource, name: Some(_) } => self.rules.0.get(&RuleTarget::Resource {
-                    group: group.clone(),
-                    resource: resource.clone(),
-                    name: None,
-                }),
-                _ => None,
-            };
-            let by_wildcard = self.wildcards.iter().filter(|(held, _)| held.covers(target)).map(|(_, verbs)| *verbs);
-            let held: Vec<_> =
-                self.rules.0.get(target).into_iter().chain(for_any_name).map(Arc::as_ref).chain(by_wildcard).collect();
-            let is_covered = |verb: &Text| held.iter().any(|held| held.contains(verb) || held.contains("*"));
+            let is_covered = self.verb_test(target);
             kept.add(target.clone(), verbs.iter().filter(|verb| is_covered(verb) == covered).cloned());
         }
         kept
+    }
+
+    /// Tells whether these rules allow a verb on all of `target`.
+    fn verb_test(&self, target: &RuleTarget) -> impl Fn(&Text) -> bool {
+        let for_any_name = match target {
+            RuleTarget::Resource { group, resource, name: Some(_) } => {
+                self.rules.0.get(&RuleTarget::Resource { group: group.clone(), resource: resource.clone(), name: None })
+            }
+            _ => None,
+        };
+        let by_wildcard = self.wildcards.iter().filter(|(held, _)| held.covers(target)).map(|(_, verbs)| *verbs);
+        let held: Vec<_> =
+            self.rules.0.get(target).into_iter().chain(for_any_name).map(Arc::as_ref).chain(by_wildcard).collect();
+        move |verb| held.iter().any(|held| held.contains(verb) || held.contains("*"))
     }
 }
 
@@ -267,10 +274,20 @@ pub const REQUEST_VERBS: [&str; 8] =
 
 /// With those that are authorized, though no request has them.
 pub fn known_verbs() -> impl Iterator<Item = &'static str> {
-    REQUEST_VERBS.into_iter().chain(["*", "bind", "escalate", "impersonate", "approve", "sign", "attest", "use"])
+    REQUEST_VERBS.into_iter().chain([
+        "*",
+        "bind",
+        "escalate",
+        "impersonate",
+        "approve",
+        "sign",
+        "attest",
+        "use",
+        "request",
+    ])
 }
 
-/// Whether Kubernetes itself ever asks about this verb. A controller may ask about any.
+/// Whether Kubernetes itself, or our admission policy, ever asks about this verb. A controller may ask about any.
 pub fn is_known_verb(verb: &str) -> bool {
     known_verbs().any(|known| known == verb) || verb.starts_with("impersonate")
 }

@@ -7,7 +7,7 @@ use crate::{
     api::{GROUP, PermissionName, Reason},
     model::{
         messages::Finding,
-        rbac::{Discovery, RBAC_GROUP, REQUEST_VERBS, RuleSet, qualified_resource, value_covers},
+        rbac::{Discovery, RBAC_GROUP, REQUEST_VERBS, RuleSet, must_be_named, qualified_resource, value_covers},
     },
 };
 
@@ -86,7 +86,7 @@ fn rules_of_permission(key: &str, action: &str, discovery: &Discovery) -> RuleSe
             let decides_access =
                 resource == ("", "namespaces") || [RBAC_GROUP, "admissionregistration.k8s.io", GROUP].contains(&group);
             match level {
-                _ if key == "*" && resource == ("", "secrets") => {}
+                _ if key == "*" && (resource == ("", "secrets") || must_be_named(group, plural)) => {}
                 Some(_) if key == "*" && decides_access => rules.allow(group, plural, VIEW),
                 Some(verbs) => rules.allow(group, plural, verbs),
                 None => allow_action(action, resource, discovery, &mut rules),

@@ -59,12 +59,12 @@ impl Subtraction<'_> {
             self.kept.add(target, self.other_verbs(verbs, &REQUEST_VERBS));
         } else if &**group == "*" {
             for known in discovery.groups_of(group) {
-                if discovery.paths(known).any(|(path, _)| resource_covers(resource, &path)) {
+                if discovery.wildcard_paths(known).any(|(path, _)| resource_covers(resource, &path)) {
                     self.apply_to_hit_verbs(narrowed(known, resource.clone()), verbs);
                 }
             }
         } else {
-            for (path, _) in discovery.paths(group).filter(|(path, _)| resource_covers(resource, path)) {
+            for (path, _) in discovery.wildcard_paths(group).filter(|(path, _)| resource_covers(resource, path)) {
                 let is_taken = rule.resources.iter().any(|named| takes_all_of(named, &path));
                 let left = if is_taken { self.other_verbs(verbs, &REQUEST_VERBS) } else { verbs.clone() };
                 self.kept.add(narrowed(group, path), left);
@@ -112,8 +112,9 @@ pub fn cluster_scoped(rules: &RuleSet, discovery: &Discovery) -> (RuleSet, bool)
         };
         for group in discovery.groups_of(group) {
             let paths: Vec<Text> = if resource.starts_with('*') {
-                let covered =
-                    discovery.paths(group).filter(|(path, namespaced)| !namespaced && resource_covers(resource, path));
+                let covered = discovery
+                    .wildcard_paths(group)
+                    .filter(|(path, namespaced)| !namespaced && resource_covers(resource, path));
                 covered.map(|(path, _)| path).collect()
             } else {
                 let known = discovery.get(group, split(resource).0);

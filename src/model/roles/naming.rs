@@ -6,10 +6,10 @@
 use sha2::{Digest, Sha256};
 
 use crate::{
-    api::{AppRoleSpec, Text},
+    api::{AppRoleSpec, Kind, Text},
     model::{
         inputs::Resource,
-        rbac::{LOCAL_PREFIX, PREFIX, RbacStore, ResourceId},
+        rbac::{ENTITLEMENT_TAG, LOCAL_PREFIX, PREFIX, REQUEST_TAG, RbacStore, ResourceId},
     },
 };
 
@@ -48,8 +48,9 @@ pub fn rules_role(resource: &Resource, spec: &AppRoleSpec) -> Text {
 
 /// Whether the cluster holds a role that `mayGrant` may have generated. A name that was cut no longer tells.
 pub fn has_delegated(live: &RbacStore) -> bool {
-    live.cluster_roles()
-        .any(|(key, role)| role.is_ours() && (key.name.ends_with(DELEGATION_SUFFIX) || key.name.contains("::")))
+    live.cluster_roles().any(|(key, role)| {
+        role.is_ours() && !role.is_on_request() && (key.name.ends_with(DELEGATION_SUFFIX) || key.name.contains("::"))
+    })
 }
 
 /// Whether `clusterRoleName` reaches into the names that other AppRoles get by default.
@@ -77,7 +78,13 @@ pub fn binding_to_cluster_role(binding: &ResourceId, cluster_role: &str) -> Text
 
 fn binding_with(binding: &ResourceId, tag: &str, role: &str) -> Text {
     let prefix = if binding.kind.is_namespaced() { LOCAL_PREFIX } else { PREFIX };
-    bounded(format!("{prefix}{}:{tag}{role}", binding.name))
+    let kind = if binding.kind == Kind::AppRequest { REQUEST_TAG } else { "" };
+    bounded(format!("{prefix}{}:{kind}{tag}{role}", binding.name))
+}
+
+/// For the ClusterRole and the ClusterRoleBinding of an entitlement's `requesters` or `approvers`.
+pub fn entitlement_part(entitlement: &str, field: &str) -> Text {
+    bounded(format!("{PREFIX}{entitlement}:{ENTITLEMENT_TAG}{field}"))
 }
 
 /// RBAC takes longer names, but much tooling does not.

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{
     draft::{StatusDraft, conflict, distinct},
+    namespace_subjects::NamespaceSummary,
     role::name_conflict,
 };
 use crate::{
@@ -16,7 +17,7 @@ use crate::{
         inputs::Resource,
         messages::{Finding, count, enumerate},
         planner::Plan,
-        rbac::{ObjectKey, ObjectKind, ResourceId, SubjectKind, summary},
+        rbac::{ObjectKey, ObjectKind, ResourceId, Subject, SubjectKind, summary},
         roles::{RolePart, RoleRights, absent_role},
     },
 };
@@ -48,8 +49,11 @@ pub fn binding_details(plan: &Plan, binding: &Resource, draft: &mut StatusDraft)
         );
         draft.warnings.push(Finding::new(Reason::ClusterRulesNotGranted, message));
     }
-    let groups: Vec<_> =
-        grant.members.iter().map(|it| &it.subject).filter(|it| it.kind == SubjectKind::Group).collect();
+    let from_namespace = NamespaceSummary::of(plan, state);
+    draft.warnings.extend(from_namespace.warnings(spec, &rights));
+    let subjects: Vec<_> =
+        grant.members.iter().map(|it| &it.subject).chain(from_namespace.holders.iter().copied()).collect();
+    let groups: Vec<_> = subjects.iter().filter(|it| it.kind == SubjectKind::Group).collect();
     if !groups.is_empty() {
         let message = format!(
             "disabling, expiring or limiting an AppUser does not touch what they get through {}",
@@ -66,32 +70,44 @@ pub fn binding_details(plan: &Plan, binding: &Resource, draft: &mut StatusDraft)
         draft.ready_note =
             format!("; namespaces that are missing or terminating get it when they come: {}", enumerate(&missing, 5));
     }
-    let cluster_wide = grant.binding_for(RolePart::Rules).is_some()
-        && !state.cluster_subjects(RolePart::Rules, plan.context()).is_empty();
-    summarize_binding(plan, &binding.id, what_is_granted(plan, &spec.role_ref, &rights, state, cluster_wide), draft);
-
-    let excluded = notes.excluded.iter().map(|exclusion| exclusion.why.clone()).collect();
+    let cluster_wide = is_cluster_wide(plan, state);
+    summarize_binding(plan, &binding.id, what_is_granted(plan, &spec.role_ref, &rights, state, subjects.len()), draft);
+    let excluded =
+        notes.excluded.iter().chain(&from_namespace.notes.excluded).map(|exclusion| exclusion.why.clone()).collect();
     BindingDetails {
-        subjects: draft.list("subjects", grant.members.iter().map(|member| member.subject.reference())),
+        subjects: draft.list("subjects", subjects.into_iter().map(Subject::reference)),
         excluded: draft.causes("excluded", &distinct(excluded)),
         cluster_wide,
         namespaces: draft.list("namespaces", outcomes.reached.iter().cloned()),
         missing_namespaces: draft.list("missingNamespaces", missing),
+        namespaces_without_label: draft.list_if_any("namespacesWithoutLabel", from_namespace.without_label),
+        namespaces_with_reserved_name: draft
+            .list_if_any("namespacesWithReservedName", from_namespace.with_reserved_name),
         superseded: superseded(state, draft),
-        next_change: notes.next_change.map(|time| time.to_string()),
+        next_change: notes
+            .next_change
+            .into_iter()
+            .chain(from_namespace.notes.next_change)
+            .min()
+            .map(|time| time.to_string()),
     }
 }
 
+pub fn is_cluster_wide(plan: &Plan, state: &GrantState) -> bool {
+    state.grant.binding_for(RolePart::Rules).is_some()
+        && !state.cluster_subjects(RolePart::Rules, plan.context()).is_empty()
+}
+
 /// In one line, as `Err` if it is nothing.
-fn what_is_granted(
+pub fn what_is_granted(
     plan: &Plan,
     role: &RoleRef,
     rights: &RoleRights,
     state: &GrantState,
-    cluster_wide: bool,
+    subjects: usize,
 ) -> Result<String, String> {
     let GrantState { grant, outcomes, .. } = state;
-    let subjects = count(grant.members.len(), "subject");
+    let (subjects, cluster_wide) = (count(subjects, "subject"), is_cluster_wide(plan, state));
     let mut parts = Vec::new();
     if cluster_wide || !outcomes.reached.is_empty() {
         let place = if cluster_wide {
@@ -118,7 +134,7 @@ fn what_is_granted(
 }
 
 /// A generated binding that has lost both marks is someone else's, and outlives its grant. Its name still tells.
-fn summarize_binding(plan: &Plan, id: &ResourceId, granted: Result<String, String>, draft: &mut StatusDraft) {
+pub fn summarize_binding(plan: &Plan, id: &ResourceId, granted: Result<String, String>, draft: &mut StatusDraft) {
     let gives_more = |key: &&ObjectKey| {
         plan.inputs
             .live
@@ -141,7 +157,7 @@ fn summarize_binding(plan: &Plan, id: &ResourceId, granted: Result<String, Strin
     draft.conditions.extend(residual.map(|why| (ConditionType::ResidualAccess, true, why)));
 }
 
-fn binding_problems(plan: &Plan, spec: &ClusterAppRoleBindingSpec, state: &GrantState, draft: &mut StatusDraft) {
+pub fn binding_problems(plan: &Plan, spec: &ClusterAppRoleBindingSpec, state: &GrantState, draft: &mut StatusDraft) {
     let GrantState { grant, notes, outcomes, .. } = state;
     let problems = &mut draft.problems;
     match &grant.role {
@@ -190,17 +206,15 @@ fn superseded(state: &GrantState, draft: &mut StatusDraft) -> Vec<Superseded> {
     let mut places = BTreeMap::<_, Vec<_>>::new();
     for (namespace, supersessions) in &state.outcomes.superseded {
         for supersession in supersessions {
-            places.entry(supersession).or_default().push(namespace);
+            places.entry((supersession.subject.identity(), supersession)).or_default().push(namespace);
         }
     }
     let kept = draft.list("superseded", places);
-    let entry = |(supersession, namespaces): (&Supersession, Vec<&Text>)| {
-        Some(Superseded {
-            subject: state.grant.members.get(supersession.member)?.subject.reference(),
-            by: supersession.by.clone(),
-            reason: supersession.reason,
-            namespaces: draft.cut(namespaces.into_iter().cloned()),
-        })
+    let entry = |((_, supersession), namespaces): ((_, &Supersession), Vec<&Text>)| Superseded {
+        subject: supersession.subject.reference(),
+        by: supersession.by.clone(),
+        reason: supersession.reason,
+        namespaces: draft.cut(namespaces.into_iter().cloned()),
     };
-    kept.into_iter().filter_map(entry).collect()
+    kept.into_iter().map(entry).collect()
 }

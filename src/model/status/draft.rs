@@ -32,10 +32,24 @@ pub struct StatusDraft {
 
 impl StatusDraft {
     pub fn cut<T>(&mut self, items: impl IntoIterator<Item = T>) -> Vec<T> {
+        self.cut_to(self.most_items, items)
+    }
+
+    /// For short items that are of use only if all are there, as the permissions behind a menu.
+    pub fn cut_long<T>(&mut self, items: impl IntoIterator<Item = T>) -> Vec<T> {
+        self.cut_to(self.most_items.saturating_mul(8), items)
+    }
+
+    fn cut_to<T>(&mut self, most: usize, items: impl IntoIterator<Item = T>) -> Vec<T> {
         let mut items = items.into_iter();
-        let kept = items.by_ref().take(self.most_items).collect();
+        let kept = items.by_ref().take(most).collect();
         self.truncated |= items.next().is_some();
         kept
+    }
+
+    /// An empty list gets no total, so that the statuses which older releases stored stay as they are.
+    pub fn list_if_any<T>(&mut self, name: &'static str, items: Vec<T>) -> Vec<T> {
+        if items.is_empty() { items } else { self.list(name, items) }
     }
 
     pub fn list<T>(

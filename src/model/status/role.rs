@@ -26,7 +26,13 @@ use crate::{
 pub fn role_details(plan: &Plan, role: &Resource, draft: &mut StatusDraft) -> RoleDetails {
     let this = app_role(&role.id.name);
     let users = plan.roles.dependents(&this).map(RoleRef::reference);
-    let used_by: Vec<_> = plan.grants.bindings_of(&this).map(|id| id.reference()).chain(users).collect();
+    let used_by: Vec<_> = plan
+        .grants
+        .bindings_of(&this)
+        .filter(|id| !id.kind.is_record())
+        .map(|id| id.reference())
+        .chain(users)
+        .collect();
     let used_by = draft.list("usedBy", used_by);
     let Some((spec, resolved)) = role.role().zip(plan.roles.get(&this)) else {
         draft.summarize(false, "nothing".into());
@@ -127,7 +133,8 @@ fn role_warnings(plan: &Plan, role: &Resource, spec: &AppRoleSpec, resolved: &Re
     rule_warnings::misleading_words("spec.clusterRules", &spec.cluster_rules, warnings);
     rule_warnings::verbs_left_by_except(&spec.except, &resolved.rights, warnings);
 
-    let mut bindings = plan.grants.bindings_of(&this).filter_map(|id| plan.inputs.resources.get(id)?.binding());
+    let mut bindings =
+        plan.grants.bindings_of(&this).filter(|id| !id.kind.is_record()).filter_map(|id| plan.binding(id));
     if spec.namespaces.is_some() || spec.placement == Placement::Role || bindings.any(|binding| !binding.cluster_wide) {
         rule_warnings::cluster_scoped_resources("spec.rules", &spec.rules, &plan.inputs.discovery, warnings);
     }

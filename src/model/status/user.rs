@@ -4,7 +4,7 @@ use super::draft::StatusDraft;
 use crate::{
     api::{
         Reason,
-        status::{Access, ConditionType, UserDetails},
+        status::{Access, ConditionType, HeldPermissions, UserDetails},
     },
     model::{
         analysis::is_default_of_service_accounts,
@@ -71,6 +71,15 @@ pub fn user_details(plan: &Plan, user: &Resource, access: &[Access], draft: &mut
         ("rules", total(|access| access.rules.len())),
         ("sources", total(|access| access.sources.len())),
     ]);
+    let permissions = if draft.is_for_findings { Vec::new() } else { plan.permissions().held_with(access) };
+    let permissions = draft.list_if_any("permissions", permissions).into_iter();
+    let permissions = permissions
+        .map(|held| HeldPermissions {
+            names: draft.cut_long(held.names),
+            namespaces: draft.cut(held.namespaces),
+            ..held
+        })
+        .collect();
     let access = draft.list("access", access);
     let cut = |Access { cluster_wide, namespaces, rules, sources }: &Access| Access {
         cluster_wide: *cluster_wide,
@@ -81,5 +90,6 @@ pub fn user_details(plan: &Plan, user: &Resource, access: &[Access], draft: &mut
     UserDetails {
         username: user.subject.as_ref().map(|subject| subject.username()),
         access: access.into_iter().map(cut).collect(),
+        permissions,
     }
 }

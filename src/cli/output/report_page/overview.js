@@ -77,6 +77,18 @@ function unmanagedCard() {
   return overviewCard("not-managed", "Unmanaged", summary, unmanaged.length > 0 && table(["Who", "Role", "Where"], unmanaged, cells, FIRST_ROWS));
 }
 
+function onRequestCard() {
+  const offers = review.offers.toSorted((a, b) => a.needsApproval - b.needsApproval);
+  const cells = ({ requester, role, rights, place, entitlement, terms }) => [
+    requester,
+    [roleLink(role), ` ${place}`, review.rights[rights].risks.map((risk) => plain("small", DOT, RISKS[risk.reason]))],
+    [plain("small", `${entitlement}: `), terms],
+  ];
+  const entitlements = (some) => new Set(some.map((offer) => offer.entitlement)).size;
+  const summary = `${count(entitlements(offers), "entitlement")}, ${number(entitlements(offers.filter((offer) => !offer.needsApproval)))} with no approval`;
+  return offers.length > 0 && overviewCard("on-request", "On request", summary, table(["Who", "Can obtain", "On whose word"], offers, cells, FIRST_ROWS));
+}
+
 function searchResults(query) {
   const results = (title, items, render) =>
     items.length > 0 && plain("div.card", plain("h3", `${title} (${number(items.length)})`), pagedList("div.loose", items, (item) => plain("span", render(item))));
@@ -93,6 +105,6 @@ function drawOverview() {
   const query = $("#find").value.trim().toLowerCase();
   const caveats = element("a", { href: "#caveats" }, count(review.caveats.length, "caveat"));
   const warning = review.caveats.length > 0 && plain("p.note", "The real cluster may give more than this page shows. See the ", caveats, ".");
-  const content = query ? searchResults(query) : plain("div.overview", administratorsCard(), risksCard(), expiryCard(), unmanagedCard());
+  const content = query ? searchResults(query) : plain("div.overview", administratorsCard(), risksCard(), expiryCard(), unmanagedCard(), onRequestCard());
   $("#summary").replaceChildren(plain("div.stack", warning, plain("div", content)));
 }

@@ -13,7 +13,7 @@ use super::{
     table::Interner,
 };
 use crate::{
-    api::{Text, status::Reference},
+    api::{Kind, Text, status::Reference},
     model::{
         planner::Plan,
         rbac::{Authorizer, BoundRole, DEFAULTS, NamespaceFilter, ObjectKey, Subject},
@@ -93,7 +93,7 @@ pub fn collect(plan: &Plan, rights: &mut RightsTable<'_>) -> FoldedGrants {
         let held = if key.namespace.is_some() { HeldWhere::InNamespace } else { HeldWhere::ClusterWide };
         let rules = || first.rules().to_vec();
         let places = locate(&keys, &namespaces).flatten();
-        let owner = binding.owner_id(key).and_then(|id| plan.inputs.resources.get(&id)?.binding());
+        let owner = binding.owner_id(key).filter(|id| id.kind != Kind::AppEntitlement).and_then(|id| plan.binding(&id));
         let grant = ReviewedGrant {
             binding: first.binding_origin().into(),
             role: first.role_origin().into(),

@@ -1,4 +1,5 @@
-//! Other people's labels on our objects. They stay, unless they change what an aggregation rule collects.
+//! Other people's labels and pull secrets on our objects. They stay, unless a label changes what an aggregation rule
+//! collects.
 
 use std::{collections::BTreeSet, sync::Arc};
 
@@ -7,8 +8,22 @@ use crate::{
     model::rbac::{ObjectBody, ObjectKey, ObjectKind, RbacObject, RbacStore, is_reserved_label},
 };
 
-/// `object`, with the labels of `live` that may stay.
-pub fn with_foreign_labels(
+/// `object`, with what others have added to `live` and may stay.
+pub fn with_foreign_additions(
+    store: &RbacStore,
+    key: &ObjectKey,
+    object: &Arc<RbacObject>,
+    live: Option<&RbacObject>,
+) -> Arc<RbacObject> {
+    let mut object = with_foreign_labels(store, key, object, live);
+    if let Some((planned, live)) = object.account().zip(live.and_then(RbacObject::account)) {
+        let account = planned.beside_others(live);
+        Arc::make_mut(&mut object).body = ObjectBody::ServiceAccount(account.into());
+    }
+    object
+}
+
+fn with_foreign_labels(
     store: &RbacStore,
     key: &ObjectKey,
     object: &Arc<RbacObject>,
@@ -28,9 +43,9 @@ pub fn with_foreign_labels(
     if labels == object.labels { object.clone() } else { Arc::new(RbacObject { labels, ..RbacObject::clone(object) }) }
 }
 
-/// Whether `stored` is `sent`, but for labels that may stay.
+/// Whether `stored` is `sent`, but for what may stay.
 pub fn is_stored_as_sent(store: &RbacStore, key: &ObjectKey, stored: &RbacObject, sent: &Arc<RbacObject>) -> bool {
-    let sent = with_foreign_labels(store, key, sent, Some(stored));
+    let sent = with_foreign_additions(store, key, sent, Some(stored));
     (&stored.body, &stored.labels, &stored.owner) == (&sent.body, &sent.labels, &sent.owner)
         && (sent.has_other_owners || !stored.has_other_owners)
 }

@@ -1,0 +1,120 @@
+//! What the operator reports of entitlements and requests. It decides nothing by any of this.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Reference, Risk, StatusCause};
+use crate::api::{
+    fields::{PolicyRule, Text},
+    is_false,
+    reason::Reason,
+};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase", default)]
+pub struct EntitlementDetails {
+    /// The native subjects that may ask.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub requesters: Vec<Reference>,
+    /// The native subjects that may approve.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub approvers: Vec<Reference>,
+    /// Subjects that are named or selected, but left out, and why.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub excluded: Vec<StatusCause>,
+    /// Rights of the role that are worth more than they look.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub risks: Vec<Risk>,
+}
+
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Serialize,
+    Deserialize,
+    JsonSchema,
+    strum::Display,
+    strum::IntoStaticStr,
+    strum::VariantArray,
+)]
+pub enum Phase {
+    #[default]
+    Pending,
+    Active,
+    Denied,
+    Revoked,
+    Expired,
+    Lapsed,
+    Refused,
+}
+
+impl Phase {
+    pub fn is_finished(self) -> bool {
+        !matches!(self, Self::Pending | Self::Active)
+    }
+
+    pub fn reason(self) -> Reason {
+        match self {
+            Self::Pending => Reason::Pending,
+            Self::Active => Reason::Active,
+            Self::Denied => Reason::Denied,
+            Self::Revoked => Reason::Revoked,
+            Self::Expired => Reason::Expired,
+            Self::Lapsed => Reason::Lapsed,
+            Self::Refused => Reason::Refused,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase", default)]
+pub struct RequestDetails {
+    /// `Pending`, `Active`, `Denied`, `Revoked`, `Expired`, `Lapsed` or `Refused`.
+    pub phase: Phase,
+    /// The usernames whose approval counts.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub approvers: Vec<Text>,
+    /// How many approvals the entitlement asks for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Option<i64>")]
+    pub approvals_needed: Option<usize>,
+    /// When a pending request lapses.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("format" = "date-time"))]
+    pub answer_by: Option<String>,
+    /// When its time began.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("format" = "date-time"))]
+    pub started_at: Option<String>,
+    /// When its time is over.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("format" = "date-time"))]
+    pub expires_at: Option<String>,
+    /// Who denied or revoked it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ended_by: Option<Text>,
+    /// The author holds the role across the cluster.
+    #[serde(skip_serializing_if = "is_false")]
+    pub cluster_wide: bool,
+    /// The namespaces in which the author is given the role.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub namespaces: Vec<Text>,
+    /// Until it is finished: the role's rules, which apply where it was asked for.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub rules: Vec<PolicyRule>,
+    /// Until it is finished: the role's rules that apply cluster-wide.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub cluster_rules: Vec<PolicyRule>,
+    /// Until it is finished: the AppRoles that the author may then grant.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub may_grant: Vec<Text>,
+    /// Until it is finished: rights that are worth more than they look.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub risks: Vec<Risk>,
+}

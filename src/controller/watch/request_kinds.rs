@@ -1,0 +1,105 @@
+//! Whether requests are on. Their kinds hold up no other write: an older install lacks them, and anyone who may ask
+//! can make their lists long.
+
+use std::{collections::BTreeMap, time::Duration};
+
+use tokio::time::Instant;
+
+use super::admission_policy::PolicyTracker;
+use crate::{
+    api::Kind,
+    model::{inputs::Policy, planner::Planner},
+};
+
+/// How long what requests gave is left alone while their kinds are being listed. Then it is taken away.
+const LONGEST_LIST: Duration = Duration::from_secs(30);
+/// The same once a list was refused. An API server that has just started refuses everything for a moment.
+const LONGEST_REFUSAL: Duration = Duration::from_secs(5);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Listing {
+    Wanted,
+    Begun,
+    Refused,
+}
+
+pub struct RequestKinds {
+    unlisted: BTreeMap<Kind, Listing>,
+    /// Since when all else has been listed, and these have not.
+    waiting_since: Option<Instant>,
+    /// What the log last said.
+    are_on: bool,
+}
+
+impl Default for RequestKinds {
+    fn default() -> Self {
+        Self {
+            unlisted: Kind::ON_REQUEST.map(|kind| (kind, Listing::Wanted)).into(),
+            waiting_since: None,
+            are_on: true,
+        }
+    }
+}
+
+impl RequestKinds {
+    pub fn want_list(&mut self, kind: Kind) {
+        self.unlisted
+            .entry(kind)
+            .and_modify(|it| *it = if *it == Listing::Begun { Listing::Wanted } else { *it })
+            .or_insert(Listing::Wanted);
+        self.waiting_since = None;
+    }
+
+    pub fn start_list(&mut self, kind: Kind) {
+        self.unlisted.entry(kind).and_modify(|it| *it = if *it == Listing::Wanted { Listing::Begun } else { *it });
+    }
+
+    pub fn finish_list(&mut self, kind: Kind) {
+        self.unlisted.retain(|other, listing| *other != kind || *listing == Listing::Wanted);
+    }
+
+    pub fn refuse(&mut self, kind: Kind) {
+        self.unlisted.insert(kind, Listing::Refused);
+    }
+
+    pub fn refused(&self) -> impl Iterator<Item = Kind> {
+        self.unlisted.iter().filter(|(_, listing)| **listing == Listing::Refused).map(|(kind, _)| *kind)
+    }
+
+    pub fn are_listed(&self) -> bool {
+        self.unlisted.is_empty()
+    }
+
+    /// When the wait for the lists ends, while it lasts.
+    pub fn next_wake(&self) -> Option<Instant> {
+        let patience = if self.refused().next().is_some() { LONGEST_REFUSAL } else { LONGEST_LIST };
+        self.waiting_since.map(|since| since + patience).filter(|end| *end > Instant::now())
+    }
+
+    /// Call only while every other kind is listed.
+    pub fn judge(&mut self, policy: &PolicyTracker, planner: &mut Planner) {
+        self.waiting_since = (!self.are_listed()).then(|| self.waiting_since.unwrap_or_else(Instant::now));
+        let is_waiting = self.next_wake().is_some() && policy.has_request_policy();
+        planner.set_requests_undecided(is_waiting || (self.are_listed() && policy.awaits_first_dry_run(planner)));
+        if is_waiting {
+            return;
+        }
+        planner.set_requests_since(policy.requests_since().filter(|_| self.are_listed()));
+        let cause = match self.unlisted.first_key_value() {
+            _ if !policy.has_request_policy() => {
+                let name = Policy::Requests.name(&planner.inputs().settings);
+                Some(format!("ValidatingAdmissionPolicy '{name}' is absent, narrowed or not bound with Deny"))
+            }
+            Some((kind, _)) => Some(format!("{} cannot be listed", kind.plural())),
+            None => None,
+        };
+        match (std::mem::replace(&mut self.are_on, cause.is_none()), cause) {
+            (true, Some(cause)) => tracing::warn!(
+                "requests are off, because {cause}; all else works. To use them, install the CRDs, the policy and the \
+                 ClusterRole as they are shipped"
+            ),
+            (false, None) => tracing::info!("requests are on"),
+            _ => {}
+        }
+    }
+}
