@@ -1,11 +1,14 @@
-# The CRDs, the admission policy and the operator: the same install as charts/rolewright with its default values.
+# The CRDs, the admission policies and the operator: the same install as charts/rolewright with its default values.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
+# The policies come before the CRDs, so that no resource is ever written unchecked. An overlay must repeat this line.
+sortOptions: {order: fifo}
 resources:
-  - ../crds
   - operator/namespace.yaml
   - operator/admission-policy.yaml
   - operator/object-policy.yaml
+  - operator/request-policy.yaml
+  - ../crds
   - operator/serviceaccount.yaml
   - operator/rbac.yaml
   - operator/auditor-role.yaml

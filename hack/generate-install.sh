@@ -11,10 +11,20 @@ for crd in crds/rolewright.dev_*.yaml; do
   cp "$crd" charts/rolewright/files/crds/
 done
 
+# Takes a template's name, and flags for Helm.
+render() {
+  echo "# Generated from charts/rolewright by \`make generate\`. Change it with a Kustomize patch."
+  "$helm" template rolewright charts/rolewright --namespace rolewright-system --show-only "templates/$1.yaml" "${@:2}" |
+    sed -E -e '1d' -e '/^# Source: /d' -e '/^$/d' -e '/^ *(helm\.sh\/|app\.kubernetes\.io\/managed-by:)/d'
+}
+
+# Turns a List, which only Helm needs, into its items.
+unwrap() {
+  awk 'NR == 1 { print } /^  - / && items++ { print "---" } items { print substr($0, 5) }'
+}
+
 for name in serviceaccount rbac auditor-role admission-policy object-policy deployment poddisruptionbudget service; do
-  {
-    echo "# Generated from charts/rolewright by \`make generate\`. Change it with a Kustomize patch."
-    "$helm" template rolewright charts/rolewright --namespace rolewright-system --show-only "templates/$name.yaml" |
-      sed -E -e '1d' -e '/^# Source: /d' -e '/^$/d' -e '/^ *(helm\.sh\/|app\.kubernetes\.io\/managed-by:)/d'
-  } >"config/operator/$name.yaml"
+  render "$name" >"config/operator/$name.yaml"
 done
+render requests --set crds.enabled=false | unwrap >config/operator/request-policy.yaml
+render label-policy --set 'protectedNamespaceLabels={team}' | unwrap >config/protected-namespace-labels/policy.yaml

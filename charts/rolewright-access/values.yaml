@@ -40,3 +40,5 @@ bindings: {}
 scopes: {}
 # -- AppCatalogs, likewise.
 catalogs: {}
+# -- AppEntitlements, likewise. Taking one out ends the access that was requested through it.
+entitlements: {}

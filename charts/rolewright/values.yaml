@@ -10,6 +10,10 @@ systemNamespaces: []
 systemNamespaceLabels: []
 # -- Let an AppRole's labels feed Kubernetes' own `view`, `edit` and `admin` (`--allow-builtin-aggregation`).
 allowBuiltinAggregation: false
+# -- How long finished requests and their decisions are kept, such as `90d` or `12h` (`--request-retention`). Empty is 30 days.
+requestRetention: ""
+# -- Label keys of namespaces. Setting, changing or removing one then needs `bind` on all `approles` and all `clusterroles`, cluster-wide.
+protectedNamespaceLabels: []
 # -- The most writes in flight at once (`--concurrency`). The operator sends fewer while it is throttled.
 concurrency: 64
 # -- The deadline of each call to the API server (`--request-timeout`).
@@ -40,9 +44,9 @@ crds:
   keep: true
 
 admissionPolicy:
-  # -- Install the policies that check authors and protect generated objects. Without them, whoever may write a binding can make themselves cluster-admin. Once installed, Helm never deletes them.
+  # -- Install the policies that check authors and protect generated objects. Without them, whoever may write a binding can make themselves cluster-admin, and requests give nothing. Once installed, Helm never deletes them.
   enabled: true
-  # -- The name of the policy and of its binding (`--admission-policy`). `mayGrant` gives nothing while they are absent. The policy for generated objects has this name with `-objects` added.
+  # -- The name of the policy and of its binding (`--admission-policy`). `mayGrant` gives nothing while they are absent. The other policies have this name with `-objects`, `-requests` and `-labels` added.
   name: rolewright
 
 image:

@@ -17,7 +17,13 @@ tests:
       - {series: 'rolewright_errors_total{job="r",pod="a",kind="Role",verb="create"}', values: 0x27 1 1 1}
       - {series: 'rolewright_repairs_total{job="r",pod="a",kind="Role"}', values: 2x30}
       - {series: 'rolewright_disowned_bindings{job="r",pod="a"}', values: 0x30}
+      - {series: 'rolewright_requests{job="r",pod="a",phase="Pending"}', values: 0x30}
+      - {series: 'rolewright_requests{job="r",pod="a",phase="Active"}', values: 3x30}
+      - {series: 'rolewright_requests{job="r",pod="b",phase="Pending"}', values: 1x30}
+      - {series: 'rolewright_last_break_glass_timestamp_seconds{job="r",pod="a"}', values: 0x30}
+      - {series: 'rolewright_last_break_glass_timestamp_seconds{job="r",pod="b"}', values: 0x28 1700 1700}
     promql_expr_test:
+      - {expr: 'ALERTS{alertstate="firing"}', eval_time: 5m, exp_samples: []}
       - {expr: 'ALERTS{alertstate="firing"}', eval_time: 30m, exp_samples: []}
 
   - name: a leader in trouble raises each of its alerts
@@ -54,3 +60,36 @@ tests:
       - expr: count by (alertname) (ALERTS{alertstate="firing"})
         eval_time: 30m
         exp_samples: [{labels: '{alertname="RolewrightNoLeader"}', value: 1}]
+
+  - name: a request is an alert from a minute after it is made until it is answered
+    interval: 1m
+    input_series:
+      - {series: 'rolewright_leader{job="r",pod="a"}', values: 1x10}
+      - {series: 'rolewright_requests{job="r",pod="a",phase="Pending"}', values: 0 0 2 2 2 0x5}
+    alert_rule_test:
+      - {alertname: RolewrightRequestWaiting, eval_time: 2m, exp_alerts: []}
+      - alertname: RolewrightRequestWaiting
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {job: r, pod: a, phase: Pending, severity: info}
+            exp_annotations:
+              summary: Someone is waiting for access to be approved
+              description: "Pending requests: 2. `rolewright requests` shows who asks for what."
+      - {alertname: RolewrightRequestWaiting, eval_time: 5m, exp_alerts: []}
+
+  - name: break-glass is an alert at once and for 15 minutes, also across a change of leader
+    interval: 1m
+    input_series:
+      - {series: 'rolewright_leader{job="r",pod="a"}', values: 1x9 0x20}
+      - {series: 'rolewright_leader{job="r",pod="b"}', values: 0x9 1x20}
+      - {series: 'rolewright_last_break_glass_timestamp_seconds{job="r",pod="a"}', values: 0x4 290x25}
+      - {series: 'rolewright_last_break_glass_timestamp_seconds{job="r",pod="b"}', values: 0x4 290x25}
+    promql_expr_test:
+      - {expr: ALERTS, eval_time: 4m, exp_samples: []}
+      - expr: &firing count by (alertname, pod) (ALERTS{alertstate="firing"})
+        eval_time: 5m
+        exp_samples: [{labels: '{alertname="RolewrightBreakGlassUsed",pod="a"}', value: 1}]
+      - expr: *firing
+        eval_time: 19m
+        exp_samples: [{labels: '{alertname="RolewrightBreakGlassUsed",pod="b"}', value: 1}]
+      - {expr: ALERTS, eval_time: 20m, exp_samples: []}

@@ -1,4 +1,4 @@
-{{- $kinds := dict "roles" "AppRole" "users" "AppUser" "clusterBindings" "ClusterAppRoleBinding" "scopes" "AppScope" "catalogs" "AppCatalog" }}
+{{- $kinds := dict "roles" "AppRole" "users" "AppUser" "clusterBindings" "ClusterAppRoleBinding" "scopes" "AppScope" "catalogs" "AppCatalog" "entitlements" "AppEntitlement" }}
 {{- range $key, $kind := $kinds }}
 {{- include "rolewright-access.resources" (dict "kind" $kind "entries" (get $.Values $key | default dict)) }}
 {{- end }}

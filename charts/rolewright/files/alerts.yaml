@@ -54,3 +54,16 @@
   annotations:
     summary: Someone changed an object that Rolewright manages
     description: A {{ $labels.kind }} was put back. Events with the reason Repaired say which, and the API server's audit log says who.
+- alert: RolewrightRequestWaiting
+  expr: rolewright_requests{SELECTOR,phase="Pending"} > 0 and ignoring (phase) rolewright_leader{SELECTOR} == 1
+  for: 1m
+  labels: {severity: info}
+  annotations:
+    summary: Someone is waiting for access to be approved
+    description: "Pending requests: {{ $value }}. `rolewright requests` shows who asks for what."
+- alert: RolewrightBreakGlassUsed
+  expr: time() - (rolewright_last_break_glass_timestamp_seconds{SELECTOR} > 0) < 900 and rolewright_leader{SELECTOR} == 1
+  labels: {severity: warning}
+  annotations:
+    summary: Someone took access that needs no approval
+    description: "It began {{ $value | humanizeDuration }} ago. `rolewright requests --all` shows who, and why."

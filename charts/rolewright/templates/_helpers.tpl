@@ -48,3 +48,17 @@ argocd.argoproj.io/sync-options: Prune=false,Delete=false
 {{- define "rolewright.resources" -}}
 [approles, appusers, clusterapprolebindings, approlebindings, appscopes, appcatalogs]
 {{- end -}}
+
+{{- define "rolewright.requestResources" -}}
+[appentitlements, apprequests, appdecisions]
+{{- end -}}
+
+{{/* One CRD with the release's labels. Takes the root context and its plural. */}}
+{{- define "rolewright.crd" -}}
+{{- $root := first . }}
+{{- $ours := dict "labels" (include "rolewright.labels" $root | fromYaml) }}
+{{- if $root.Values.crds.keep }}
+{{- $_ := set $ours "annotations" (include "rolewright.keep" $root | fromYaml) }}
+{{- end }}
+{{- merge (printf "files/crds/rolewright.dev_%s.yaml" (last .) | $root.Files.Get | fromYaml) (dict "metadata" $ours) | toYaml }}
+{{- end -}}

@@ -10,6 +10,9 @@ rules:
   - apiGroups: [rolewright.dev]
     resources: {{ include "rolewright.resources" . }}
     verbs: [get, list, watch]
+  - apiGroups: [rolewright.dev]
+    resources: {{ include "rolewright.requestResources" . }}
+    verbs: [get, list, watch]
   - apiGroups: [rbac.authorization.k8s.io]
     resources: [clusterroles, roles, clusterrolebindings, rolebindings]
     verbs: [get, list, watch]

@@ -1,12 +1,7 @@
-{{- /* Templates, since Helm never upgrades what is in a chart's crds/ folder. */}}
+{{- /* Templates, since Helm never upgrades what is in a chart's crds/ folder. requests.yaml has the other CRDs. */}}
 {{- if .Values.crds.enabled }}
-{{- range $path, $_ := .Files.Glob "files/crds/*.yaml" }}
-{{- $crd := $.Files.Get $path | fromYaml }}
-{{- $ours := dict "labels" (include "rolewright.labels" $ | fromYaml) }}
-{{- if $.Values.crds.keep }}
-{{- $_ := set $ours "annotations" (include "rolewright.keep" $ | fromYaml) }}
-{{- end }}
+{{- range include "rolewright.resources" . | fromYamlArray }}
 ---
-{{ merge $crd (dict "metadata" $ours) | toYaml }}
+{{ include "rolewright.crd" (list $ .) }}
 {{- end }}
 {{- end }}

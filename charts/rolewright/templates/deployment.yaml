@@ -83,6 +83,9 @@ spec:
             {{- if .Values.allowBuiltinAggregation }}
             - --allow-builtin-aggregation
             {{- end }}
+            {{- with .Values.requestRetention }}
+            - --request-retention={{ . }}
+            {{- end }}
             - --admission-policy={{ .Values.admissionPolicy.name }}
             - --metrics-address={{ .Values.metrics.host }}:{{ .Values.metrics.port }}
             {{- if .Values.leaderElection.enabled }}

@@ -11,6 +11,9 @@ rules:
     resources: {{ include "rolewright.resources" . }}
     verbs: [get, list, watch]
   - apiGroups: [rolewright.dev]
+    resources: {{ include "rolewright.requestResources" . }}
+    verbs: [get, list, watch]
+  - apiGroups: [rolewright.dev]
     resources:
       - approles/status
       - appusers/status
@@ -18,7 +21,17 @@ rules:
       - approlebindings/status
       - appscopes/status
       - appcatalogs/status
+      - appentitlements/status
+      - apprequests/status
     verbs: [patch]
+  # The operator deletes old requests, and those past an author's limit.
+  - apiGroups: [rolewright.dev]
+    resources: [apprequests, appdecisions]
+    verbs: [delete]
+  # For a dry run that the policy for requests must refuse. Nothing is ever created.
+  - apiGroups: [rolewright.dev]
+    resources: [apprequests]
+    verbs: [create]
   - apiGroups: [""]
     resources: [namespaces]
     verbs: [list, watch]
@@ -29,7 +42,7 @@ rules:
   - apiGroups: [apiregistration.k8s.io]
     resources: [apiservices]
     verbs: [list, watch]
-  # mayGrant gives nothing while the admission policy is absent.
+  # mayGrant and requests give nothing while their admission policy is absent.
   - apiGroups: [admissionregistration.k8s.io]
     resources: [validatingadmissionpolicies, validatingadmissionpolicybindings]
     verbs: [list, watch]

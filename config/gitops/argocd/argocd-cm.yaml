@@ -25,7 +25,7 @@ data:
     if ready.status ~= "True" then
       return { status = "Progressing", message = ready.message }
     end
-    -- A grant outside its time is as Git describes it, so it is healthy too.
+    -- A grant outside its time is as Git describes it, so it is healthy too. So is a request that waits or has ended.
     if active and active.status == "False" then
       return { status = "Healthy", message = active.message }
     end
@@ -35,3 +35,6 @@ data:
   resource.customizations.health.rolewright.dev_AppRoleBinding: *health
   resource.customizations.health.rolewright.dev_AppScope: *health
   resource.customizations.health.rolewright.dev_AppCatalog: *health
+  resource.customizations.health.rolewright.dev_AppEntitlement: *health
+  resource.customizations.health.rolewright.dev_AppRequest: *health
+  # An AppDecision has no status, and so no health.

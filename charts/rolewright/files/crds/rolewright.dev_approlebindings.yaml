@@ -336,6 +336,20 @@ spec:
                 items:
                   type: string
                 type: array
+              namespacesWithReservedName:
+                description: >-
+                  Namespaces for which `subjectsFromNamespace` comes to a name that starts with
+                  `system:`.
+                items:
+                  type: string
+                type: array
+              namespacesWithoutLabel:
+                description: >-
+                  Namespaces that lack a label which `subjectsFromNamespace` needs, or have it
+                  empty.
+                items:
+                  type: string
+                type: array
               nextChange:
                 description: "When the grant next changes by itself: it starts, it ends, or one of its users expires."
                 format: date-time

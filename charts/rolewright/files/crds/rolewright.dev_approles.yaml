@@ -789,7 +789,9 @@ spec:
                   answer.
                 type: boolean
               usedBy:
-                description: The bindings that grant the role, and the AppRoles that include or aggregate it.
+                description: >-
+                  The bindings and entitlements that grant the role, and the AppRoles that
+                  include or aggregate it.
                 items:
                   description: An object or a subject.
                   properties:

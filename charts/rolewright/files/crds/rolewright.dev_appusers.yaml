@@ -202,11 +202,43 @@ spec:
               serviceAccount:
                 description: A ServiceAccount, in place of `username`.
                 properties:
+                  annotations:
+                    additionalProperties:
+                      maxLength: 4096
+                      type: string
+                    description: >-
+                      Annotations for a created ServiceAccount, as for a cloud's workload identity.
+                      Those that others add stay.
+                    maxProperties: 32
+                    nullable: true
+                    type: object
+                  automountServiceAccountToken:
+                    description: Whether pods that use a created ServiceAccount get its token without asking.
+                    type: boolean
                   create:
                     description: >-
                       Creates it, and deletes it with this user. Someone else's ServiceAccount of
                       that name is a conflict.
                     type: boolean
+                  imagePullSecrets:
+                    description: Pull secrets for a created ServiceAccount. Those that others add stay.
+                    items:
+                      description: A Secret in the ServiceAccount's namespace.
+                      properties:
+                        name:
+                          description: Its name.
+                          maxLength: 253
+                          type: string
+                          x-kubernetes-validations:
+                          - message: "must be an object's name: use lower-case letters, digits, '-' and '.', with a letter or digit at both ends"
+                            rule: >-
+                              self.matches('^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')
+                      required:
+                      - name
+                      type: object
+                    maxItems: 32
+                    nullable: true
+                    type: array
                   name:
                     description: Its name.
                     maxLength: 253
@@ -233,6 +265,18 @@ spec:
                 - namespace
                 - name
                 type: object
+                x-kubernetes-validations:
+                - fieldPath: .create
+                  message: "someone else's ServiceAccount is never changed: set create: true, or remove annotations, imagePullSecrets and automountServiceAccountToken"
+                  rule: >-
+                    has(self.create) && self.create || !(has(self.annotations) &&
+                    size(self.annotations) > 0 || has(self.imagePullSecrets) && size(self.imagePullSecrets) > 0 ||
+                    has(self.automountServiceAccountToken))
+                - fieldPath: .annotations
+                  message: >-
+                    an annotation's key is letters, digits, '-', '_' and '.', with an optional
+                    prefix/ other than rolewright.dev/
+                  rule: "!has(self.annotations) || self.annotations.all(k, size(k) <= 317 && !k.startsWith('rolewright.dev/') && k.matches('^([a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*/)?[A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?$'))"
               username:
                 description: The name that the authenticator reports, byte for byte.
                 maxLength: 512
@@ -417,6 +461,33 @@ spec:
                   resource.
                 format: int64
                 type: integer
+              permissions:
+                description: "The permissions of which `access` allows every rule: those of each AppCatalog, and those of the built-in catalog that some AppRole names."
+                items:
+                  description: >-
+                    Permissions of one catalog that are held cluster-wide, or alike in several
+                    namespaces.
+                  properties:
+                    catalog:
+                      description: The catalog.
+                      type: string
+                    clusterWide:
+                      description: They hold across the cluster, and are not listed again for namespaces.
+                      type: boolean
+                    names:
+                      description: The permissions, as `key:action`.
+                      items:
+                        type: string
+                      nullable: true
+                      type: array
+                    namespaces:
+                      description: The namespaces in which they hold.
+                      items:
+                        type: string
+                      type: array
+                  type: object
+                nullable: true
+                type: array
               problems:
                 description: What keeps the resource from being Ready, apart from failed writes.
                 items:

@@ -277,6 +277,71 @@ spec:
                 maxItems: 2048
                 nullable: true
                 type: array
+              subjectsFromNamespace:
+                description: >-
+                  More subjects, named in each namespace after its label or its name. They get no
+                  `clusterRules`.
+                items:
+                  description: >-
+                    A subject that is named after each namespace. A name that starts with `system:`
+                    is never bound, but for the Group `system:serviceaccounts:` followed by the
+                    namespace's own name.
+                  properties:
+                    kind:
+                      description: "`Group`, `User` or `ServiceAccount`."
+                      enum:
+                      - Group
+                      - User
+                      - ServiceAccount
+                      type: string
+                    label:
+                      description: >-
+                        The namespace's label whose value comes next. Without it, the namespace's name
+                        does.
+                      maxLength: 317
+                      type: string
+                      x-kubernetes-validations:
+                      - message: >-
+                          a label's key is letters, digits, '-', '_' and '.', with an optional prefix/
+                          before it
+                        rule: >-
+                          self.matches('^([a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*/)?[A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?$')
+                    name:
+                      description: The name of a ServiceAccount in each namespace.
+                      maxLength: 253
+                      type: string
+                      x-kubernetes-validations:
+                      - message: "must be an object's name: use lower-case letters, digits, '-' and '.', with a letter or digit at both ends"
+                        rule: >-
+                          self.matches('^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')
+                    prefix:
+                      description: What a Group's or User's name starts with. It needs this or a `suffix`.
+                      maxLength: 200
+                      type: string
+                    suffix:
+                      description: What a Group's or User's name ends with.
+                      maxLength: 200
+                      type: string
+                  required:
+                  - kind
+                  type: object
+                  x-kubernetes-validations:
+                  - fieldPath: .name
+                    message: give a ServiceAccount a name, and no prefix, suffix or label
+                    rule: >-
+                      self.kind != 'ServiceAccount' || has(self.name) && !has(self.prefix) &&
+                      !has(self.suffix) && !has(self.label)
+                  - fieldPath: .name
+                    message: "a Group or User is named by prefix, label and suffix: remove name, or list it under subjects"
+                    rule: self.kind == 'ServiceAccount' || !has(self.name)
+                  - fieldPath: .prefix
+                    message: "a label or a namespace's name alone could name anyone: add a prefix or a suffix"
+                    rule: >-
+                      self.kind == 'ServiceAccount' || has(self.prefix) && self.prefix != '' ||
+                      has(self.suffix) && self.suffix != ''
+                maxItems: 16
+                nullable: true
+                type: array
               userSelector:
                 description: "More subjects: the AppUsers whose labels match."
                 properties:
@@ -356,6 +421,9 @@ spec:
             - fieldPath: .expiresAt
               message: "the grant would never be active: make expiresAt later than notBefore"
               rule: "!has(self.notBefore) || !has(self.expiresAt) || self.notBefore < self.expiresAt"
+            - fieldPath: .subjectsFromNamespace
+              message: "a cluster-wide grant has no namespace to take subjects from: use namespaces or scope"
+              rule: "!(has(self.subjectsFromNamespace) && size(self.subjectsFromNamespace) > 0 && has(self.clusterWide) && self.clusterWide)"
           status:
             default:
               observedGeneration: -1
@@ -458,6 +526,20 @@ spec:
                 type: array
               namespaces:
                 description: The namespaces in which some subject is given the role.
+                items:
+                  type: string
+                type: array
+              namespacesWithReservedName:
+                description: >-
+                  Namespaces for which `subjectsFromNamespace` comes to a name that starts with
+                  `system:`.
+                items:
+                  type: string
+                type: array
+              namespacesWithoutLabel:
+                description: >-
+                  Namespaces that lack a label which `subjectsFromNamespace` needs, or have it
+                  empty.
                 items:
                   type: string
                 type: array

@@ -1,0 +1,112 @@
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: appdecisions.rolewright.dev
+spec:
+  group: rolewright.dev
+  names:
+    kind: AppDecision
+    listKind: AppDecisionList
+    plural: appdecisions
+    shortNames:
+    - adec
+    singular: appdecision
+  scope: Cluster
+  versions:
+  - additionalPrinterColumns:
+    - jsonPath: .spec.author
+      name: Author
+      type: string
+    - jsonPath: .spec.verdict
+      name: Verdict
+      type: string
+    - jsonPath: .spec.request.name
+      name: Request
+      type: string
+    - jsonPath: .spec.comment
+      name: Comment
+      priority: 1
+      type: string
+    - jsonPath: .metadata.creationTimestamp
+      name: Age
+      type: date
+    name: v1alpha1
+    schema:
+      openAPIV3Schema:
+        description: Someone's answer to an AppRequest. The spec cannot be edited.
+        properties:
+          apiVersion:
+            description: The API group and version.
+            type: string
+          kind:
+            description: The resource's kind.
+            type: string
+          metadata:
+            type: object
+          spec:
+            description: Someone's answer to an AppRequest. The spec cannot be edited.
+            properties:
+              author:
+                description: Your own username, as `kubectl auth whoami` shows it.
+                maxLength: 512
+                minLength: 1
+                type: string
+              comment:
+                description: A note for the request's author, and for reviews.
+                maxLength: 1024
+                type: string
+              request:
+                description: The request. The decision counts only if all four fields match.
+                properties:
+                  author:
+                    description: Its `spec.author`.
+                    maxLength: 512
+                    minLength: 1
+                    type: string
+                  entitlement:
+                    description: Its `spec.entitlement`.
+                    maxLength: 253
+                    type: string
+                    x-kubernetes-validations:
+                    - message: "must be an object's name: use lower-case letters, digits, '-' and '.', with a letter or digit at both ends"
+                      rule: >-
+                        self.matches('^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')
+                  name:
+                    description: Its `metadata.name`.
+                    maxLength: 253
+                    type: string
+                    x-kubernetes-validations:
+                    - message: "must be an object's name: use lower-case letters, digits, '-' and '.', with a letter or digit at both ends"
+                      rule: >-
+                        self.matches('^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')
+                  uid:
+                    description: Its `metadata.uid`.
+                    maxLength: 64
+                    minLength: 1
+                    type: string
+                required:
+                - name
+                - uid
+                - author
+                - entitlement
+                type: object
+              verdict:
+                description: "`Approve`, `Deny` or `Revoke`. One Deny or Revoke ends the request."
+                enum:
+                - Approve
+                - Deny
+                - Revoke
+                type: string
+            required:
+            - author
+            - request
+            - verdict
+            type: object
+            x-kubernetes-validations:
+            - message: "cannot be edited: create a new one"
+              rule: self == oldSelf
+        required:
+        - spec
+        type: object
+    served: true
+    storage: true
