@@ -48,6 +48,7 @@ fn run(options: &Options) -> Result<(), String> {
 fn measure(options: &Options, recorder: &mut Recorder) {
     use WorldKind::{Plain, Rich};
     let on_cluster = |who, world| options.includes(who, world) && options.runs(Step::Cluster);
+    let in_rounds = |who, world| on_cluster(who, world) && options.runs(Step::Rounds);
     let mut floor_concurrency = options.floor_concurrency;
     if options.contenders.contains(&Who::Rolewright) && options.runs(Step::Growth) {
         recorder.record_input_growth(runs::input_growth::run());
@@ -61,7 +62,7 @@ fn measure(options: &Options, recorder: &mut Recorder) {
         // The contenders and the worlds take turns, so that the machine's drift hits them alike.
         for round in 0..options.rounds {
             let is_last = round + 1 == options.rounds;
-            if on_cluster(Who::Floor, Plain) {
+            if in_rounds(Who::Floor, Plain) {
                 let concurrency = *floor_concurrency.get_or_insert_with(runs::floor::best_bulk_concurrency);
                 let world = begin(recorder, Plain, Entrant::Floor);
                 runs::floor::run(options, recorder, world, concurrency, &mut floor);
@@ -69,7 +70,7 @@ fn measure(options: &Options, recorder: &mut Recorder) {
                     floor.record_best(recorder);
                 }
             }
-            for kind in [Plain, Rich].into_iter().filter(|kind| on_cluster(Who::Rolewright, *kind)) {
+            for kind in [Plain, Rich].into_iter().filter(|kind| in_rounds(Who::Rolewright, *kind)) {
                 let world = begin(recorder, kind, Entrant::Rolewright);
                 runs::rolewright::run(options, recorder, world, is_last);
             }
@@ -78,12 +79,17 @@ fn measure(options: &Options, recorder: &mut Recorder) {
             let world = begin(recorder, Rich, Entrant::Rolewright);
             runs::commands::run(recorder, world, options.command_repeats());
         }
-        if on_cluster(Who::RbacManager, Plain) {
+        if in_rounds(Who::RbacManager, Plain) {
             for layout in options.layouts.iter().copied() {
                 let world = begin(recorder, Plain, layout.entrant());
                 runs::rbac_manager::run(options, recorder, world, layout);
             }
         }
+    }
+    let with_requests = on_cluster(Who::Rolewright, Rich) && options.runs(Step::Requests);
+    if let Some(&size) = options.sizes.iter().max().filter(|_| with_requests) {
+        recorder.begin_requests(size, options.finished_requests);
+        runs::requests::run(options, recorder, World::new(Rich, size));
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Parser, ValueEnum};
 
 use crate::{
-    results::samples::Entrant,
+    results::{samples::Entrant, targets::FINISHED_REQUESTS},
     workload::world::{TEAM_SIZE, WorldKind},
 };
 
@@ -30,12 +30,16 @@ pub struct Options {
     /// Fresh clusters on which the floor and Rolewright each run, in each of their worlds.
     #[arg(long, default_value_t = 3, value_parser = positive)]
     pub rounds: usize,
-    /// Samples of each small change and restart, spread evenly over the rounds. Commands get three times as many.
+    /// Samples of each small change and restart, spread evenly over the rounds. Commands and decisions
+    /// on requests get three times as many.
     #[arg(long, default_value_t = 9, value_parser = positive)]
     pub repeats: usize,
     /// Samples of each small change for rbac-manager [default: --repeats up to 500 namespaces, else 1]
     #[arg(long, value_parser = positive)]
     peer_repeats: Option<usize>,
+    /// Finished requests that are stored before the flood.
+    #[arg(long, default_value_t = FINISHED_REQUESTS, value_parser = positive)]
+    pub finished_requests: usize,
     /// Seconds after which a restart is given up, and reported as a lower bound.
     #[arg(long, default_value_t = 90, value_parser = clap::value_parser!(u64).range(1..))]
     pub restart_cap: u64,
@@ -79,6 +83,8 @@ pub enum Who {
 pub enum Step {
     /// Everything that needs a control plane.
     Cluster,
+    /// Everything that needs a control plane, except `requests`.
+    Rounds,
     /// New namespaces and revocations.
     Changes,
     Restart,
@@ -88,6 +94,8 @@ pub enum Step {
     Relist,
     /// The hostile tenant, in the rich world.
     Hostile,
+    /// Access on request, in the rich world at the largest size.
+    Requests,
     /// The command line on the rich world's files.
     Commands,
     /// The command line on ten times the input, and on large lists.

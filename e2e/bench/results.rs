@@ -4,5 +4,6 @@ pub mod chart;
 pub mod input_growth;
 pub mod recorder;
 pub mod report;
+pub mod requests;
 pub mod samples;
 pub mod targets;

@@ -4,6 +4,7 @@ pub mod commands;
 pub mod floor;
 pub mod input_growth;
 pub mod rbac_manager;
+pub mod requests;
 pub mod rolewright;
 
 use rolewright_e2e::Cluster;

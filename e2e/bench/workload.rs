@@ -1,6 +1,8 @@
 //! What the contenders are given to do.
 
 pub mod axes;
+pub mod flood;
 pub mod hostile;
+pub mod requests;
 pub mod rich;
 pub mod world;

@@ -9,7 +9,10 @@ use serde_json::{Value, json};
 use super::Contender;
 use crate::{
     measure::api::{self, AUTHOR_CONCURRENCY},
-    workload::world::{API_VERSION, Grant, Namespace, World},
+    workload::{
+        requests::Request,
+        world::{API_VERSION, Binding, Grant, Namespace, World},
+    },
 };
 
 const ALSO_WATCHED: [&str; 5] = [
@@ -46,14 +49,22 @@ impl Floor {
     fn create(&self, pairs: &[(&Grant, &Namespace)]) {
         let uids = self.uids.read().unwrap();
         api::each(pairs, self.concurrency, |(grant, namespace)| {
-            let mut binding = grant.binding(namespace, grant.generated_name()).manifest("User");
-            binding["metadata"]["labels"] = json!({"app.kubernetes.io/managed-by": "rolewright"});
-            binding["metadata"]["ownerReferences"] = json!([{
-                "apiVersion": API_VERSION, "kind": "ClusterAppRoleBinding", "name": grant.name,
-                "uid": uids[&grant.name], "controller": true,
-            }]);
-            self.write("POST", &format!("{}/", namespace.name), "application/json", &binding);
+            let binding = grant.binding(namespace, grant.generated_name());
+            self.create_owned(&binding, "ClusterAppRoleBinding", &grant.name, &uids[&grant.name]);
         });
+    }
+
+    /// The one write that an approval leads to.
+    pub fn activate(&self, request: &Request) {
+        self.create_owned(&request.binding(), "AppRequest", &request.name, &json!(request.uid));
+    }
+
+    fn create_owned(&self, binding: &Binding, kind: &str, owner: &str, uid: &Value) {
+        let mut manifest = binding.manifest("User");
+        manifest["metadata"]["labels"] = json!({"app.kubernetes.io/managed-by": "rolewright"});
+        manifest["metadata"]["ownerReferences"] =
+            json!([{"apiVersion": API_VERSION, "kind": kind, "name": owner, "uid": uid, "controller": true}]);
+        self.write("POST", &format!("{}/", binding.namespace), "application/json", &manifest);
     }
 
     /// Asks for the encoding that Rolewright asks for, which is the cheapest to write, and does not parse the answer.

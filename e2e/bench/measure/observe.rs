@@ -7,7 +7,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use rolewright_e2e::{Client, OUR_KINDS, Question, ask};
+use rolewright_e2e::{Client, OLD_KINDS, Question, ask};
 use serde::de::IgnoredAny;
 
 use super::api::{self, Event, ROLE_BINDINGS, RoleBinding};
@@ -73,6 +73,32 @@ pub fn may_read_pods(user: &str, namespace: &str) -> Question {
     ask(user, "get", "pods").within(namespace)
 }
 
+/// Asks until the authorizer, which reads from a cache, gives this answer.
+fn answered(client: &Client, question: &Question, allowed: bool) -> Instant {
+    let start = Instant::now();
+    while client.allowed(question) != allowed {
+        assert!(start.elapsed() < rolewright_e2e::PATIENCE, "the answer does not turn to {allowed}: {question}");
+        thread::sleep(Duration::from_millis(1));
+    }
+    Instant::now()
+}
+
+/// Waits until a RoleBinding whose name starts with `prefix` has gained or lost the user, and the authorizer agrees.
+pub fn access_follows(
+    client: &Client,
+    mut events: impl Iterator<Item = Event<RoleBinding>>,
+    prefix: &str,
+    question: &Question,
+    allowed: bool,
+) -> Instant {
+    let is_shown = events.any(|event| {
+        let Binding { name, subjects, .. } = event.object.into();
+        name.starts_with(prefix) && (event.r#type != "DELETED" && subjects.contains(&question.user)) == allowed
+    });
+    assert!(is_shown, "no RoleBinding {prefix}* turns the answer to {allowed}: {question}");
+    answered(client, question, allowed)
+}
+
 pub struct Revoked {
     pub denied: Instant,
     /// The longest time for which a namespace's RoleBinding lacked one of the other subjects.
@@ -106,12 +132,7 @@ pub fn revoked(
             gap = gap.max(since.elapsed());
         }
         if !subjects.contains(subject) && allowed_in.remove(namespace.as_str()) && allowed_in.is_empty() {
-            let start = Instant::now();
-            while client.allowed(&may_read_pods(subject, &namespace)) {
-                assert!(start.elapsed() < rolewright_e2e::PATIENCE, "{subject} is still allowed in {namespace}");
-                thread::sleep(Duration::from_millis(1));
-            }
-            denied = Some(Instant::now());
+            denied = Some(answered(client, &may_read_pods(subject, &namespace), false));
         }
         if let Some(denied) = denied.filter(|_| locked_out_since.is_empty()) {
             return Some(Revoked { denied, gap, complete: true });
@@ -121,12 +142,13 @@ pub fn revoked(
 }
 
 /// When one of Rolewright's resources last changed. Its threads end with the API server.
+/// It leaves out access on request, where a watch would add to the cost of each of a flood's writes.
 pub struct StatusWatch(Arc<Mutex<Instant>>);
 
 impl StatusWatch {
     pub fn open(client: &Client) -> Self {
         let last_change = Arc::new(Mutex::new(Instant::now()));
-        for kind in OUR_KINDS {
+        for kind in OLD_KINDS {
             let metadata_only = "application/json;as=PartialObjectMetadata;g=meta.k8s.io;v=v1";
             let events = api::watch(client, &client.path(kind, ""), "", metadata_only, Duration::from_secs(86_400));
             let last_change = Arc::clone(&last_change);

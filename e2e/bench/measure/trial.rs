@@ -156,6 +156,20 @@ impl<'a, C: Contender> Trial<'a, C> {
         index
     }
 
+    /// Keeps a small world from running out of subjects, where there is no rest to wait for.
+    pub fn undo_if_last(&mut self, revocation: &Revocation) {
+        if self.world.next_revocable().is_some() {
+            return;
+        }
+        let index = self.world.grants.iter().position(|grant| grant.name == revocation.grant.name);
+        let index = index.expect("a grant of this world");
+        self.world.grants[index].subjects.push(revocation.subject.clone());
+        self.contender.edit(&self.world, &self.world.grants[index]);
+        for binding in &revocation.wanted {
+            self.cluster.wait_allowed(&may_read_pods(&revocation.subject, &binding.namespace));
+        }
+    }
+
     /// The time until the subject is denied, and for how long their colleagues were.
     pub fn carry_out(&self, revocation: &Revocation) -> (f64, f64) {
         let observe = revocation.observer(self.cluster, self.limit());

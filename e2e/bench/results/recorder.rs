@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::{
     input_growth::InputGrowth,
     report::{figure, thousands},
+    requests::RequestResults,
     samples::{Entrant, Measure, Results, Series, Setting},
 };
 use crate::{measure::trial::Capped, progress, workload::world::WorldKind};
@@ -29,6 +30,14 @@ impl Recorder {
         self.setting = setting;
     }
 
+    /// All that is recorded from here on is about access on request, so that comes last in a run.
+    pub fn begin_requests(&mut self, size: usize, finished: usize) {
+        progress(&format!("Access on request: {} namespaces, rich world", thousands(size)));
+        self.setting = Setting { size, world: WorldKind::Rich, entrant: Entrant::Rolewright };
+        let (machine, date) = (self.fresh.machine.clone(), self.fresh.date.clone());
+        self.fresh.requests = Some(RequestResults { machine, date, size, finished, series: Vec::new() });
+    }
+
     pub fn record(&mut self, measure: Measure, samples: impl IntoIterator<Item = f64>) {
         self.add(measure, samples.into_iter().collect(), false, None);
     }
@@ -48,7 +57,10 @@ impl Recorder {
     fn add(&mut self, measure: Measure, samples: Vec<f64>, lower_bound: bool, concurrency: Option<usize>) {
         let series = Series { setting: self.setting, measure, samples, lower_bound, concurrency };
         progress(&format!("  {}: {}", measure.title(), figure(&series)));
-        self.fresh.add(series);
+        match &mut self.fresh.requests {
+            Some(requests) => requests.series.push(series),
+            None => self.fresh.add(series),
+        }
         // A long run that fails late still leaves what it has measured.
         if let Err(error) = self.results().save(&self.file) {
             progress(&error);

@@ -4,6 +4,7 @@ use std::{collections::BTreeSet, path::Path};
 
 use super::{
     chart,
+    requests::RequestResults,
     samples::{self, Entrant, Measure, Results, Series, Setting, rounded},
     targets::{self, Comparison, Limit},
 };
@@ -34,12 +35,26 @@ pub fn markdown(results: &Results) -> String {
         sections.push(format!("## Growth from {} to {} namespaces\n", thousands(small), thousands(large)));
         sections.extend(comparisons(&targets::growth(results, small, large)));
     }
+    sections.extend(results.requests.iter().flat_map(on_request));
     if let Some(growth) = &results.input_growth {
         sections
             .push(format!("## Growth of the commands' input\n\nMeasured on {}, on {}.\n", growth.date, growth.machine));
         sections.extend(growth.tables().map(|rows| table(&rows)));
     }
     sections.join("\n")
+}
+
+fn on_request(requests: &RequestResults) -> Vec<String> {
+    let RequestResults { machine, date, size, finished, series } = requests;
+    let heading = format!(
+        "## Access on request\n\nMeasured on {date}, on {machine}, in the rich world with {} namespaces. \
+         During the flood, {} finished requests are stored.\n",
+        thousands(*size),
+        thousands(*finished)
+    );
+    let mut rows = vec![["Measure", "Median"].map(str::to_owned).to_vec()];
+    rows.extend(series.iter().map(|series| vec![series.measure.title().to_owned(), figure(series)]));
+    [heading, table(&rows)].into_iter().chain(comparisons(&targets::on_request(requests))).collect()
 }
 
 /// Replaces the marked part of `page`. The full tables, the chart and the samples go into a folder of the page's name.

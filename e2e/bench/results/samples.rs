@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::input_growth::InputGrowth;
+use super::{input_growth::InputGrowth, requests::RequestResults};
 use crate::workload::world::WorldKind;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -60,6 +60,18 @@ pub enum Measure {
     WhoCanMemory,
     ReportMemory,
     DiffMemory,
+    Approval,
+    ApprovalFloor,
+    StoredApproval,
+    StoredApprovalFloor,
+    RequestRevocation,
+    RevocationBeforeRequests,
+    PeakMemoryBeforeRequests,
+    RequestRevocationAmidFlood,
+    RevocationAmidFlood,
+    FloodRate,
+    RestartWithRequests,
+    PeakMemoryWithRequests,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -106,14 +118,28 @@ impl Measure {
             Self::WhoCanMemory => "Peak memory of `who-can`",
             Self::ReportMemory => "Peak memory of `report`",
             Self::DiffMemory => "Peak memory of `diff`",
+            Self::Approval => "Approve, until access",
+            Self::ApprovalFloor => "The same approval and write by a bare client",
+            Self::StoredApproval => "From the stored approval to access",
+            Self::StoredApprovalFloor => "A bare client's one write and check",
+            Self::RequestRevocation => "Revoke a request, quiet",
+            Self::RevocationBeforeRequests => "Revoke in 50 namespaces, quiet",
+            Self::PeakMemoryBeforeRequests => "Peak memory before the finished requests",
+            Self::RequestRevocationAmidFlood => "Revoke a request amid the flood",
+            Self::RevocationAmidFlood => "Revoke in 50 namespaces amid the flood",
+            Self::FloodRate => "The flood's requests in a second",
+            Self::RestartWithRequests => "Restart with the finished requests, until revoked",
+            Self::PeakMemoryWithRequests => "Peak memory with the finished requests and the flood",
         }
     }
 
     pub fn unit(self) -> Unit {
         match self {
-            Self::RestartWrites | Self::CallsAtRest | Self::StatusWrites => Unit::Count,
+            Self::RestartWrites | Self::CallsAtRest | Self::StatusWrites | Self::FloodRate => Unit::Count,
             Self::PeakMemory
             | Self::PeakMemoryWithTenant
+            | Self::PeakMemoryBeforeRequests
+            | Self::PeakMemoryWithRequests
             | Self::WhoCanMemory
             | Self::ReportMemory
             | Self::DiffMemory => Unit::Mebibytes,
@@ -193,6 +219,7 @@ pub struct Results {
     pub series: Vec<Series>,
     #[serde(rename = "inputGrowth")]
     pub input_growth: Option<InputGrowth>,
+    pub requests: Option<RequestResults>,
 }
 
 impl Results {
@@ -200,7 +227,8 @@ impl Results {
         let text = std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
         let results: Self = serde_json::from_slice(&text)
             .map_err(|error| format!("{} holds no results of this benchmark: {error}", path.display()))?;
-        if results.series.iter().any(|series| series.samples.is_empty()) {
+        let of_requests = results.requests.iter().flat_map(|requests| &requests.series);
+        if results.series.iter().chain(of_requests).any(|series| series.samples.is_empty()) {
             return Err(format!("{} has a series without samples; measure again", path.display()));
         }
         Ok(results)
@@ -230,6 +258,7 @@ impl Results {
         let mut merged = self.clone();
         merged.series.extend(earlier.series.iter().filter(|old| self.get(old.setting, old.measure).is_none()).cloned());
         merged.input_growth = merged.input_growth.or_else(|| earlier.input_growth.clone());
+        merged.requests = merged.requests.or_else(|| earlier.requests.clone());
         if self.series.is_empty() && !earlier.series.is_empty() {
             (merged.machine, merged.date) = (earlier.machine.clone(), earlier.date.clone());
         }

@@ -1,10 +1,14 @@
 //! The targets, and whether the results meet them.
 
-use super::samples::{Entrant, Measure, Results, Series, Setting, Unit};
+use super::{
+    requests::RequestResults,
+    samples::{Entrant, Measure, Results, Series, Setting, Unit},
+};
 use crate::workload::world::WorldKind;
 
 const SMALL: usize = 500;
 const FULL: usize = 5000;
+pub const FINISHED_REQUESTS: usize = 10_000;
 /// In MiB.
 const CHART_MEMORY_LIMIT: f64 = 256.0;
 
@@ -120,6 +124,25 @@ pub fn at_size(results: &Results, size: usize) -> Vec<Comparison> {
     all.into_iter().flatten().collect()
 }
 
+/// A smaller run shows the same comparisons, but can meet no target.
+pub fn on_request(requests: &RequestResults) -> Vec<Comparison> {
+    use Measure::*;
+    let is_full = requests.size == FULL;
+    let is_filled = is_full && requests.finished >= FINISHED_REQUESTS;
+    let ratios = [
+        (Approval, ApprovalFloor, "floor", is_full),
+        (StoredApproval, StoredApprovalFloor, "one write and check", is_full),
+        (RequestRevocationAmidFlood, RequestRevocation, "quiet", is_filled),
+        (RevocationAmidFlood, RevocationBeforeRequests, "quiet", is_filled),
+    ];
+    let ratios = ratios.map(|(measure, baseline, name, has_target)| {
+        let limit = has_target.then_some(Limit::AtMost(2.0));
+        ratio(format!("{} ÷ {name}", measure.title()), requests.get(measure), requests.get(baseline), limit)
+    });
+    let memory = worst(requests.get(PeakMemoryWithRequests), is_filled.then_some(CHART_MEMORY_LIMIT));
+    ratios.into_iter().chain([memory]).flatten().collect()
+}
+
 /// How each of Rolewright's figures grows. The targets are set for ten times the namespaces.
 pub fn growth(results: &Results, small: usize, large: usize) -> Vec<Comparison> {
     let mut series: Vec<&Series> = results.series.iter().collect();
@@ -177,6 +200,37 @@ mod tests {
             (Entrant::Rolewright, Measure::Bulk, &[40.0], false),
         ];
         assert_eq!(verdicts(&series), ["**missed**"]);
+    }
+
+    #[test]
+    fn requests_meet_their_targets_only_at_full_size() {
+        let verdicts = |size, finished| {
+            let setting = Setting { size, world: WorldKind::Rich, entrant: Entrant::Rolewright };
+            let series = [
+                (Measure::Approval, 3.0),
+                (Measure::ApprovalFloor, 2.0),
+                (Measure::StoredApproval, 2.1),
+                (Measure::StoredApprovalFloor, 1.0),
+                (Measure::RequestRevocation, 4.0),
+                (Measure::RequestRevocationAmidFlood, 9.0),
+                (Measure::RevocationBeforeRequests, 50.0),
+                (Measure::RevocationAmidFlood, 100.0),
+                (Measure::PeakMemoryWithRequests, 257.0),
+            ];
+            let series = series.map(|(measure, it)| Series {
+                setting,
+                measure,
+                samples: vec![it],
+                lower_bound: false,
+                concurrency: None,
+            });
+            let requests =
+                RequestResults { machine: String::new(), date: String::new(), size, finished, series: series.into() };
+            on_request(&requests).iter().map(Comparison::verdict).collect::<Vec<_>>()
+        };
+        assert_eq!(verdicts(5000, 10_000), ["met", "**missed**", "**missed**", "met", "**missed**"]);
+        assert_eq!(verdicts(5000, 9999), ["met", "**missed**", "", "", ""]);
+        assert_eq!(verdicts(500, 10_000), [""; 5]);
     }
 
     #[test]

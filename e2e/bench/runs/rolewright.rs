@@ -5,7 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use rolewright_e2e::{OUR_KINDS, Signal, ask, eventually_within, is_ready, key_of};
+use rolewright_e2e::{OLD_KINDS, Signal, ask, eventually_within, is_ready, key_of};
 use serde_json::Value;
 
 use super::cluster_for;
@@ -30,9 +30,9 @@ use crate::{
 /// Longer than the operator holds back the status of a Ready resource in order to coalesce changes.
 const STATUS_SILENCE: Duration = Duration::from_secs(1);
 
-struct Run<'a> {
-    trial: Trial<'a, Rolewright>,
-    status: StatusWatch,
+pub struct Run<'a> {
+    pub trial: Trial<'a, Rolewright>,
+    pub status: StatusWatch,
 }
 
 /// The minute at rest, the forced relist and the hostile tenant are left to the last round.
@@ -88,7 +88,7 @@ pub fn run(options: &Options, recorder: &mut Recorder, world: World, is_last: bo
 
 impl Run<'_> {
     /// Waits until the operator has written its last status.
-    fn catch_up(&self) {
+    pub fn catch_up(&self) {
         let start = Instant::now();
         loop {
             self.trial.rest();
@@ -99,10 +99,10 @@ impl Run<'_> {
         }
     }
 
-    fn check(&self) {
+    pub fn check(&self) {
         let Trial { cluster, world, .. } = &self.trial;
         self.trial.check_plan();
-        for kind in OUR_KINDS {
+        for kind in OLD_KINDS {
             for resource in api::list::<Value>(cluster, &cluster.path(kind, ""), "") {
                 assert!(is_ready(&resource), "{kind} {} is not Ready: {:#}", key_of(&resource), resource["status"]);
             }

@@ -20,7 +20,7 @@ const USER: &str = "hostile-tenant";
 const ROLE: &str = "hostile-guest";
 const MOST_SUBJECTS: usize = 2048;
 /// How long after a write the operator starts on the status.
-const SETTLING: Duration = Duration::from_millis(100);
+pub const SETTLING: Duration = Duration::from_millis(100);
 
 pub struct Tenant(Client);
 
