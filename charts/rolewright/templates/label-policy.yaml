@@ -4,6 +4,7 @@
 apiVersion: v1
 kind: List
 metadata:
+  name: policy-for-labels
   annotations:
     helm.sh/resource-policy: keep
 items:
