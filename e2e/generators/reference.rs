@@ -88,11 +88,12 @@ fn main() {
         let scope = if spec["scope"] == "Cluster" { "Cluster-scoped" } else { "Namespaced" };
         println!("## {}\n\n{} {scope}.\n", text(&spec["names"]["kind"]), text(&schema["description"]));
         page.table("spec.", &schema["properties"]["spec"], &|_| true);
-        status = schema["properties"]["status"].clone();
+        let Some(own) = schema["properties"].get("status") else { continue };
+        status = own.clone();
         println!("Beside [what every status has](#status):\n");
         page.table("status.", &status, &|name| !COMMON_STATUS.contains(&name));
     }
-    println!("## Status\n\nEvery kind has these.\n");
+    println!("## Status\n\nEvery kind but AppDecision has these.\n");
     page.table("status.", &status, &|name| COMMON_STATUS.contains(&name));
     for (shape, schema) in page.shared.clone() {
         println!("## {shape}\n");

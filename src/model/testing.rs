@@ -20,6 +20,10 @@ pub fn now() -> Timestamp {
     "2030-01-01T00:00:00Z".parse().unwrap()
 }
 
+pub fn seconds_from_now(seconds: i64) -> Timestamp {
+    now() + jiff::SignedDuration::from_secs(seconds)
+}
+
 pub fn discovery() -> Discovery {
     let mut discovery = Discovery::default();
     let resources: [(&str, &str, bool, &[&str]); 7] = [
@@ -43,12 +47,16 @@ pub fn request(verb: &str, group: &str, resource: &str, namespace: Option<&str>)
 }
 
 /// Objects by kind and `name` or `namespace/name`. A value has `labels` and `spec`, or a native object's fields.
+/// A resource may have a `uid`, be `terminating`, and be `created` some seconds from now.
 pub type Fixture = BTreeMap<(&'static str, String), Value>;
 
 pub fn planner(cluster: &Fixture, settings: Settings) -> Planner {
     let mut planner = Planner::new(settings);
-    planner.set_discovery(discovery());
+    let mut discovery = discovery();
+    discovery.add("rolewright.dev", "appentitlements", ApiResource::default());
+    planner.set_discovery(discovery);
     planner.set_policy_enforced(true);
+    planner.set_requests_since(Some(Timestamp::MIN));
     cluster.iter().for_each(|((kind, name), value)| feed(&mut planner, kind, name, Some(value)));
     planner.settle(now());
     planner
@@ -65,7 +73,13 @@ pub fn feed(planner: &mut Planner, kind: &str, name: &str, value: Option<&Value>
         return match value.zip(labels) {
             Some((value, labels)) => planner.set_resource(Resource::new(
                 id,
-                ResourceMeta { labels, ..ResourceMeta::default() },
+                ResourceMeta {
+                    labels,
+                    uid: value["uid"].as_str().unwrap_or_default().into(),
+                    created: value["created"].as_i64().map(seconds_from_now),
+                    is_terminating: value["terminating"] == true,
+                    ..ResourceMeta::default()
+                },
                 &value["spec"],
             )),
             None => planner.remove_resource(&id),
@@ -127,7 +141,7 @@ pub fn random_object(rng: &mut Rng) -> ((&'static str, String), Value) {
     let label = |rng: &mut Rng| json!({format!("aggregate-to-{}", rng.u8(..2)): "true"});
     let scope = |rng: &mut Rng| json!(format!("scope-{}", rng.u8(..3)));
     let number = rng.u8(..4);
-    let (kind, name, value) = match rng.u8(..20) {
+    let (kind, name, mut value) = match rng.u8(..20) {
         0..=3 => ("Namespace", pick(rng, &NAMESPACES).into(), json!({"labels": team})),
         4..=8 => {
             let spec = json!({
@@ -172,16 +186,79 @@ pub fn random_object(rng: &mut Rng) -> ((&'static str, String), Value) {
             json!({"labels": maybe(rng, 2, label), "rules": [plain_rule(rng)]}),
         ),
     };
+    add_team_fields(&mut aside(rng), kind, &mut value);
     ((kind, name), value)
 }
 
+/// Draws without moving `rng` on, so that the seeds which tests name keep their worlds.
+pub fn aside(rng: &Rng) -> Rng {
+    Rng::with_seed(!rng.get_seed())
+}
+
+/// With the label `who`, the namespace names one of `PEOPLE`, someone else, or a name that is reserved.
+pub fn who_label(rng: &mut Rng) -> Value {
+    json!(pick(rng, &["an", "be", "nn", "tem", ""]))
+}
+
+fn add_team_fields(rng: &mut Rng, kind: &str, value: &mut Value) {
+    let entries = [
+        json!({"kind": "User", "label": "who", "suffix": "n"}),
+        json!({"kind": "User", "label": "who", "prefix": "a"}),
+        json!({"kind": "Group", "label": "who", "prefix": "sys", "suffix": ":masters"}),
+        json!({"kind": "ServiceAccount", "name": "deployer"}),
+    ];
+    match kind {
+        "Namespace" if rng.u8(..4) > 0 => value["labels"]["who"] = who_label(rng),
+        "ClusterAppRoleBinding" if value["spec"]["clusterWide"].is_null() && rng.bool() => {
+            value["spec"]["subjectsFromNamespace"] = some(rng, 2, |rng| pick(rng, &entries));
+        }
+        "AppRole" if rng.u8(..4) == 0 => {
+            value["spec"]["permissions"] = json!([pick(rng, &["pods:view", "secrets:view"])])
+        }
+        _ => {}
+    }
+}
+
+/// An entitlement, a request or a decision. Each request has one author and one entitlement, so most decisions match.
+fn random_request_object(rng: &mut Rng) -> ((&'static str, String), Value) {
+    let number = rng.usize(..3);
+    let (name, author, entitlement) =
+        (format!("request-{number}"), PEOPLE[number], format!("entitlement-{}", number % 2));
+    let role = json!({"name": format!("role-{}", number % 2 + usize::from(rng.u8(..8) == 0))});
+    match rng.u8(..4) {
+        0 => {
+            let people = |rng: &mut Rng| json!({"subjects": [{"kind": pick(rng, &["Group", "Group", "AppUser"]), "name": pick(rng, &PEOPLE)}], "userSelector": {"matchLabels": {"team": "x"}}});
+            let mut spec = json!({"roleRef": role, "requesters": people(rng), "approvers": people(rng), "approvals": rng.u8(..2), "maxDuration": "1h"});
+            match rng.u8(..4) {
+                0 => spec["scope"] = json!("scope-0"),
+                1 => spec["namespaces"] = namespace_set(rng),
+                _ => spec["clusterWide"] = json!(true),
+            }
+            (("AppEntitlement", entitlement), json!({"created": pick(rng, &[-9000, -9000, -9000, -50]), "spec": spec}))
+        }
+        1 => {
+            let spec = json!({"author": author, "entitlement": entitlement, "roleRef": role, "namespaces": [pick(rng, &NAMESPACES)], "duration": pick(rng, &["1h", "1h", "10s", "2h"]), "reason": "r"});
+            (("AppRequest", name.clone()), json!({"uid": name, "created": -100, "spec": spec}))
+        }
+        _ => {
+            let request = json!({"name": name, "uid": name, "author": author, "entitlement": entitlement});
+            let spec = json!({"author": pick(rng, &PEOPLE), "request": request, "verdict": if rng.u8(..8) == 0 { "Deny" } else { "Approve" }});
+            (("AppDecision", format!("decision-{}", rng.u8(..5))), json!({"created": rng.i64(-99..0), "spec": spec}))
+        }
+    }
+}
+
 pub fn random_fixture(rng: &mut Rng) -> Fixture {
-    (0..60).map(|_| random_object(rng)).collect()
+    let mut fixture: Fixture = (0..60).map(|_| random_object(rng)).collect();
+    let rng = &mut aside(rng);
+    fixture.extend((0..30).map(|_| random_request_object(rng)));
+    fixture
 }
 
 /// Replaces or removes one object, in the world and in the planner.
 pub fn random_edit(rng: &mut Rng, cluster: &mut Fixture, planner: &mut Planner, may_edit: impl Fn(&str) -> bool) {
-    let (key, value) = std::iter::repeat_with(|| random_object(rng)).find(|(key, _)| may_edit(key.0)).unwrap();
+    let draw = || if rng.u8(..5) == 0 { random_request_object(rng) } else { random_object(rng) };
+    let (key, value) = std::iter::repeat_with(draw).find(|(key, _)| may_edit(key.0)).unwrap();
     let value = (rng.u8(..6) > 0).then_some(value);
     feed(planner, key.0, &key.1, value.as_ref());
     match value {

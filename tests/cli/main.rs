@@ -24,4 +24,5 @@ mod set_up;
 mod slips;
 mod statements;
 mod support;
+mod teams;
 mod unknowns;

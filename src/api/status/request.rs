@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Reference, Risk, StatusCause};
+use super::entries::{Reference, Risk, StatusCause};
 use crate::api::{
     fields::{PolicyRule, Text},
     is_false,

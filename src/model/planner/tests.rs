@@ -51,13 +51,14 @@ fn statuses(planner: &Planner) -> BTreeMap<ResourceId, Value> {
         .inputs()
         .resources
         .all()
+        .filter(|resource| resource.id.kind.has_status())
         .map(|resource| (resource.id.clone(), json!(StatusBuilder::new(planner).to_store(resource, &|_| None, &[]))))
         .collect()
 }
 
 #[test]
 fn a_plan_kept_up_edit_by_edit_equals_one_made_afresh() {
-    let mut objects = 0;
+    let (mut objects, mut requested, mut from_namespace) = (0, 0, 0);
     for seed in 0..40 {
         let rng = &mut Rng::with_seed(seed);
         let mut cluster = random_fixture(rng);
@@ -81,9 +82,17 @@ fn a_plan_kept_up_edit_by_edit_equals_one_made_afresh() {
             }
             before = after;
             objects += kept.plan().desired.objects.len();
+            requested += kept.plan().desired.objects.keys().filter(|key| key.name.contains(":request:")).count();
+            from_namespace += kept
+                .plan()
+                .grants
+                .with_namespace_subjects()
+                .map(|(_, it)| it.outcomes.namespace_subjects().len())
+                .sum::<usize>();
         }
     }
     assert!(objects > 2000, "the worlds plan only {objects} objects");
+    assert!(requested > 50 && from_namespace > 200, "only {requested} by request, {from_namespace} by namespace");
 }
 
 fn allowed(planner: &Planner) -> BTreeSet<String> {
@@ -157,7 +166,9 @@ fn generated_names_stay_as_released() {
         ("AppRole", long.as_str(), json!({})),
         ("ClusterAppRoleBinding", "b", grant(json!({"name": "dev"}))),
         ("ClusterAppRoleBinding", "c", grant(json!({"name": "copied"}))),
-        (
+        ("AppEntitlement", "e", json!({"spec": {"roleRef": {"name": "dev"}, "clusterWide": true, "approvals": 0, "maxDuration": "1h", "requesters": {"subjects": subjects}}})),
+("AppRequest", "r", json!({"spec": {"author": "ann", "entitlement": "e", "roleRef": {"name": "dev"}, "namespaces": ["a-1"], "duration": "1h", "reason": "r"}})),
+(
             "AppRoleBinding",
             "a-1/d",
             json!({"spec": {"roleRef": {"kind": "ClusterRole", "name": "view"}, "subjects": subjects}}),
@@ -174,15 +185,21 @@ fn generated_names_stay_as_released() {
         "ClusterRole rolewright:dev:cluster",
         "ClusterRole rolewright:dev:cluster-scoped",
         "ClusterRole rolewright:dev:may-grant",
+        "ClusterRole rolewright:e:entitlement:approvers",
+        "ClusterRole rolewright:e:entitlement:requesters",
         &cut,
         "ClusterRoleBinding rolewright:b:cluster-scoped:dev",
         "ClusterRoleBinding rolewright:b:cluster:dev",
+        "ClusterRoleBinding rolewright:e:entitlement:requesters",
+        "ClusterRoleBinding rolewright:r:request:cluster:dev",
         "Role a-1/rolewright:copied",
         "RoleBinding a-1/rolewright-local:d:clusterrole:view",
         "RoleBinding a-1/rolewright:b:cluster:dev",
         "RoleBinding a-1/rolewright:b:dev",
         "RoleBinding a-1/rolewright:b:may-grant:dev",
         "RoleBinding a-1/rolewright:c:role:copied",
+        "RoleBinding a-1/rolewright:r:request:dev",
+        "RoleBinding a-1/rolewright:r:request:may-grant:dev",
     ];
     assert_eq!(names, expected);
 }

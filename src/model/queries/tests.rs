@@ -15,7 +15,7 @@ use crate::{
         inputs::{ClusterObjects, NAME_LABEL, Settings, Snapshot},
         planner::Planner,
         rbac::{Authorizer, Request, Subject, UserInfo},
-        testing::{Fixture, PEOPLE, discovery, feed, now, pick, random_object, request},
+        testing::{Fixture, PEOPLE, aside, discovery, feed, now, pick, random_object, request, who_label},
     },
 };
 
@@ -110,6 +110,7 @@ impl Future {
     fn random(rng: &mut Rng) -> Self {
         let mut labels = json!({"team": pick(rng, &["x", "y", "z"]), "tier": pick(rng, &["prod", "dev", "other"])});
         labels.as_object_mut().unwrap().retain(|_, _| rng.u8(..4) > 0);
+        labels["who"] = who_label(&mut aside(rng));
         Self {
             time: pick(rng, &TIMES).parse().unwrap(),
             cluster: pick(rng, &["prod-1", "prod-2", "lab", "other"]),
@@ -155,7 +156,8 @@ fn announces(change: &AccessChange, person: &str, request: &Request, future: &Fu
     let place = namespace.filter(|_| !change.cluster_wide).map(|it| (&it.name, &labels));
     let is_listed = change.condition.is_none() && place.is_none_or(|(name, _)| change.namespaces.contains(name));
     let mut conditions = change.condition.as_deref().into_iter().chain(&*change.also);
-    (change.change, &*change.subject.name) == (Direction::Gain, person)
+    let name = change.subject.name.replace("<who>", labels.get("who").map_or("", |value| value));
+    (change.change, &*name) == (Direction::Gain, person)
         && change.rules.iter().any(|rule| request.is_allowed_by(rule))
         && (change.cluster_wide || namespace.is_some())
         && (is_listed || conditions.any(|condition| future.meets(condition, place)))
