@@ -1,5 +1,7 @@
 //! The API server refuses a bad resource, with the field's path.
 
+mod teams;
+
 use rolewright_e2e::{Case, run_with_input};
 
 use crate::GRANT;
@@ -112,6 +114,9 @@ fn kubectl_knows_every_kind_by_a_short_name_that_no_other_resource_has() {
         ("auser", "appusers"),
         ("arb", "approlebindings"),
         ("carb", "clusterapprolebindings"),
+        ("aent", "appentitlements"),
+        ("areq", "apprequests"),
+        ("adec", "appdecisions"),
     ] {
         assert_eq!(resources.split([' ', ',']).filter(|word| *word == short).count(), 1, "{short}:\n{resources}");
         let refusal = kubectl(&format!("get {short} absent")).failure();
