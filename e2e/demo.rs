@@ -1,9 +1,10 @@
-//! Starts a control plane and the operator, applies `config/samples`, and shows what came of it.
+//! Starts a control plane and the operator, applies `config/samples`, and shows what came of it. Then one person asks
+//! for access, and another approves.
 
 use std::process::ExitCode;
 
 use rolewright_e2e::samples::{Intent, intents};
-use rolewright_e2e::{Cluster, MANAGED, OLD_KINDS, Output, program, rolewright_binary};
+use rolewright_e2e::{Cluster, MANAGED, OLD_KINDS, Output, ask, program, rolewright_binary, run};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
@@ -46,6 +47,9 @@ fn main() -> ExitCode {
         can_i(&cluster, &intent);
     }
 
+    step("Access on request: the payments team may ask to debug production, and an SRE must agree");
+    request_and_approve(&cluster);
+
     if keep {
         stay_up(&cluster);
     }
@@ -81,6 +85,43 @@ fn can_i(cluster: &Cluster, Intent { question, allowed, why }: &Intent) {
     print!("\n# {why}");
     let answer = kubectl(cluster, &args);
     assert_eq!(answer.code == 0, *allowed, "{}", answer.stderr);
+}
+
+fn request_and_approve(cluster: &Cluster) {
+    let (ann, ben) = (("ann@example.com", "oidc:payments"), ("ben@example.com", "oidc:sre"));
+    let question = ask(ann.0, "create", "pods/exec").within("payments-prod");
+    let has_a_shell = |allowed, why| can_i(cluster, &Intent { question: question.clone(), allowed, why });
+    kubectl(cluster, &["apply", "-f", "config/teams/debugging.yaml"]).success();
+    cluster.wait_open(&["production-debugging"]);
+
+    rolewright_as(cluster, ann, &["request"]);
+    let wish =
+        ["request", "production-debugging", "-n", "payments-prod", "--for", "1h", "--reason", "Checkout is down"];
+    let name = rolewright_as(cluster, ann, &wish);
+    let name = name.trim();
+    cluster.wait_phase(name, "Pending");
+    has_a_shell(false, "Ann has asked, but no one has agreed yet");
+
+    rolewright_as(cluster, ben, &["requests"]);
+    rolewright_as(cluster, ben, &["approve", name, "--yes"]);
+    cluster.wait_phase(name, "Active");
+    has_a_shell(true, "Ben has approved, so she has a shell for one hour");
+    kubectl(cluster, &["get", "apprequests"]).success();
+
+    rolewright_as(cluster, ann, &["revoke", name]);
+    has_a_shell(false, "She was done early, and gave it back");
+    // The tutorial starts from the samples alone.
+    kubectl(cluster, &["delete", "-f", "config/teams/debugging.yaml"]).success();
+}
+
+/// Runs the command with the kubeconfig of a user in one group, and returns its standard output.
+fn rolewright_as(cluster: &Cluster, (user, group): (&str, &str), args: &[&str]) -> String {
+    let typed: Vec<_> =
+        args.iter().map(|arg| if arg.contains(' ') { format!("{arg:?}") } else { arg.to_string() }).collect();
+    println!("\n# As {user}, in the group {group}\n$ rolewright {}", typed.join(" "));
+    let output = run(cluster.command("rolewright").env("KUBECONFIG", cluster.kubeconfig_as(user, &[group])).args(args));
+    print!("{}{}", output.stdout, output.stderr);
+    output.success()
 }
 
 fn stay_up(cluster: &Cluster) {

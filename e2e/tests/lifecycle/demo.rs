@@ -26,10 +26,26 @@ fn the_kept_demo_is_usable_and_cleans_up_on_ctrl_c() {
     for part in ["payments-developers", "rolewright:developer", "\nyes\n", "\nno\n"] {
         assert!(shown.contains(part), "{part:?} is missing from:\n{shown}");
     }
-    run(Command::new(program("kubectl"))
-        .args(["--kubeconfig", &kubeconfig, "get", "appuser", "alice", "--cache-dir"])
+    let story = [
+        "# As ann@example.com",
+        "$ rolewright request production-debugging -n payments-prod",
+        "--as ann@example.com\nno\n",
+        "# As ben@example.com",
+        "$ rolewright approve ",
+        "pods/exec",
+        "--as ann@example.com\nyes\n",
+        "$ rolewright revoke ",
+        "--as ann@example.com\nno\n",
+    ];
+    story.iter().fold(shown.as_str(), |rest, part| {
+        rest.split_once(part).unwrap_or_else(|| panic!("{part:?} is missing or out of order in:\n{shown}")).1
+    });
+    let decisions = "jsonpath={range .items[*]}{.spec.author} {.spec.verdict};{end}";
+    let stored = run(Command::new(program("kubectl"))
+        .args(["--kubeconfig", &kubeconfig, "get", "appdecisions", "-o", decisions, "--cache-dir"])
         .arg(scratch.path()))
     .success();
+    assert!(stored.contains("ben@example.com Approve;") && stored.contains("ann@example.com Revoke;"), "{stored}");
 
     demo.signal(Signal::SIGINT);
     assert!(demo.wait_exit().success(), "{}", demo.log());
