@@ -41,5 +41,6 @@ fn main() {
     let lines: Vec<_> = stored.iter().map(Value::to_string).collect();
     fs::create_dir_all(&folder).unwrap();
     fs::write(folder.join("install.yaml"), install).unwrap();
+    fs::copy(format!("{checkout}/charts/rolewright/values.yaml"), folder.join("values.yaml")).unwrap();
     fs::write(folder.join("stored.json"), format!("[\n{}\n]\n", lines.join(",\n"))).unwrap();
 }

@@ -61,6 +61,22 @@ pub fn grant_in(namespace: &str, role_kind: &str, role: &str, user: &str) -> Val
     spec
 }
 
+/// The spec of an AppEntitlement in one namespace, which no one may ask for yet.
+pub fn entitlement(role_kind: &str, role: &str, namespace: &str) -> Value {
+    json!({"roleRef": {"kind": role_kind, "name": role}, "namespaces": {"names": [namespace]}, "maxDuration": "1h"})
+}
+
+/// Has `user` take an AppRole with no approval. The entitlement and the request have the user's name.
+pub fn break_glass(cluster: &Cluster, namespace: &str, role: &str, user: &str, duration: &str) {
+    let mut spec = entitlement("AppRole", role, namespace);
+    spec["approvals"] = json!(0);
+    spec["requesters"] = json!({"subjects": [{"kind": "User", "name": user}]});
+    cluster.create(&resource("AppEntitlement", user, spec));
+    cluster.wait_open(&[user]);
+    let asked = json!({"entitlement": user, "roleRef": {"name": role}, "namespaces": [namespace], "duration": duration, "reason": "Fire"});
+    cluster.person(user, &[]).ask(user, &asked.to_string());
+}
+
 /// The spec of an AppRole with one rule on the core group.
 pub fn role_to(verb: &str, resource: &str) -> Value {
     json!({"rules": [{"apiGroups": [""], "resources": [resource], "verbs": [verb]}]})

@@ -5,20 +5,29 @@ use std::{fs, process::Command};
 use rolewright_e2e::*;
 use serde_json::json;
 
-use crate::authors::*;
+use crate::{authors::*, installer::request_policy_revision, kustomize::overlay};
 
 /// The `sh` block of a page under docs/ that contains `needle`.
 pub fn block(page: &str, needle: &str) -> String {
+    fenced("sh\n", page, needle)
+}
+
+fn fenced(opening: &str, page: &str, needle: &str) -> String {
     let page = fs::read_to_string(repository().join("docs").join(page)).unwrap();
-    let mut blocks = page.split("```").filter_map(|block| block.strip_prefix("sh\n"));
+    let mut blocks = page.split("```").filter_map(|block| block.strip_prefix(opening));
     blocks.find(|block| block.contains(needle)).expect("the docs have this block").to_owned()
 }
 
-/// Runs `script` in a folder with the checkout's charts and CRDs. As in a terminal, a failure does not end the shell.
+/// A folder with the kustomization of docs/install.md that contains `needle`.
+pub fn documented_overlay(scratch: &Scratch, needle: &str) -> String {
+    overlay(scratch, |checkout| yaml(&fenced("yaml\n", "install.md", needle).replace("../rolewright", checkout)))
+}
+
+/// Runs `script` in a folder with the checkout's charts and manifests. As in a terminal, a failure does not end the shell.
 pub fn paste(cluster: &Cluster, script: &str) -> Output {
     let folder = cluster.scratch().path().join("terminal");
     if fs::create_dir(&folder).is_ok() {
-        for name in ["charts", "crds"] {
+        for name in ["charts", "config", "crds"] {
             std::os::unix::fs::symlink(repository().join(name), folder.join(name)).unwrap();
         }
     }
@@ -33,7 +42,7 @@ pub fn paste(cluster: &Cluster, script: &str) -> Output {
 
 #[test]
 fn the_access_charts_command_leaves_nothing_behind_when_it_fails_and_overrides_an_edit_by_hand() {
-    let cluster = Cluster::start();
+    let cluster = Cluster::exclusive();
     let _operator = cluster.operator().start();
     let command = block("install.md", "charts/rolewright-access");
     let upgrade = |grants: &[(&str, &str, &[&str])]| {
@@ -71,7 +80,7 @@ fn the_access_charts_command_leaves_nothing_behind_when_it_fails_and_overrides_a
 
 #[test]
 fn an_import_deletes_the_originals_only_once_the_operator_has_replaced_them() {
-    let cluster = Cluster::start();
+    let cluster = Cluster::exclusive();
     cluster.create_namespace("cart");
     cluster.create(&role_binding("cart/developers", "ClusterRole", "edit", &["ann"]));
     let edits = ask("ann", "create", "pods").within("cart");
@@ -92,40 +101,33 @@ fn an_import_deletes_the_originals_only_once_the_operator_has_replaced_them() {
 }
 
 #[test]
-fn the_move_from_kustomize_to_helm_needs_no_pause() {
+fn the_move_to_helm_an_upgrade_and_a_rollback_keep_the_values_and_everyones_access_also_on_request() {
     let cluster = Cluster::start();
     let mut operator = cluster.operator().start();
+    let views = |user| ask(user, "list", "pods").within("default");
     cluster.create(&resource("ClusterAppRoleBinding", "viewers", grant_in("default", "ClusterRole", "view", "ann")));
-    let views = ask("ann", "list", "pods").within("default");
-    cluster.wait_allowed(&views);
-    let ann = cluster.never_denied(&[views]);
+    cluster.create(&resource("AppRole", "lister", role_to("list", "pods")));
+    break_glass(&cluster, "default", "lister", "cy", "1h");
+    let lasting = ["ann", "cy"].map(views);
+    lasting.iter().for_each(|question| cluster.wait_allowed(question));
+    let (access, revision) = (cluster.never_denied(&lasting), request_policy_revision(&cluster));
     operator.stop();
 
-    let install = block("install.md", "--take-ownership");
-    paste(&cluster, &format!("{}{install}", block("security.md", "kubectl delete deployment"))).success();
-    let _operator = cluster.operator().start();
-    cluster.create(&resource("ClusterAppRoleBinding", "more", grant_in("default", "ClusterRole", "view", "ben")));
-    cluster.wait_allowed(&ask("ben", "list", "pods").within("default"));
-    ann.finish();
-}
-
-#[test]
-fn an_upgrade_and_a_rollback_keep_the_values_and_everyones_access() {
-    let cluster = Cluster::start();
     let install =
         block("install.md", "--take-ownership").replace("--take-ownership", "--take-ownership --set clusterName=kept");
     paste(&cluster, &format!("{}{install}", block("security.md", "kubectl delete deployment"))).success();
     let _operator = cluster.operator().start();
-    cluster.create(&resource("ClusterAppRoleBinding", "viewers", grant_in("default", "ClusterRole", "view", "ann")));
-    let views = ask("ann", "list", "pods").within("default");
-    cluster.wait_allowed(&views);
-    let ann = cluster.never_denied(&[views]);
-    for needle in ["helm upgrade", "helm rollback"] {
-        // There is no kubelet, so no rollout ends.
-        paste(&cluster, &block("upgrading.md", needle).replace("rollout status", "get")).success();
+    cluster.create(&resource("ClusterAppRoleBinding", "more", grant_in("default", "ClusterRole", "view", "ben")));
+    cluster.wait_allowed(&views("ben"));
+
+    for needle in ["helm upgrade rolewright", "helm rollback"] {
+        // There is no kubelet, so no rollout ends. A new release changes the labels of every object.
+        let command = block("upgrading.md", needle).replace("rollout status", "get");
+        paste(&cluster, &command.replace("reuse-values", "reuse-values --set commonLabels.release=next")).success();
         let flags =
             paste(&cluster, "kubectl --namespace rolewright-system get deployment rolewright -o yaml").success();
         assert!(flags.contains("--cluster-name=kept"), "{flags}");
+        assert_eq!(request_policy_revision(&cluster), revision);
     }
-    ann.finish();
+    access.finish();
 }

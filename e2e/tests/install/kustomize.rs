@@ -7,8 +7,9 @@ use serde_json::{Value, json};
 
 use crate::{
     authors::*,
-    documented::{block, paste},
+    documented::{block, documented_overlay, paste},
     helm::chart_values::kustomized,
+    installer::install_in_order,
     pod::{self, Pod},
 };
 
@@ -37,6 +38,7 @@ fn base_on_loopback(cluster: &Cluster) -> String {
     overlay(cluster.scratch(), |checkout| {
         json!({
             "resources": [format!("{checkout}/config")],
+            "sortOptions": {"order": "fifo"},
             "patches": [{"target": {"kind": "Deployment"}, "patch": patch.to_string()}],
         })
     })
@@ -51,9 +53,10 @@ fn run_documented(cluster: &Cluster, needle: &str) {
 fn the_base_installs_a_working_operator_that_can_leave_without_revoking() {
     let cluster = Cluster::builder().bare().without_controller_manager().start();
     let base = base_on_loopback(&cluster);
-    let installed = cluster.kubectl(&["apply", "-k", &base]);
-    assert_eq!(installed.stderr, "", "the install should draw no warning");
-    installed.success();
+    let installed = install_in_order(&cluster, "kubectl", &["apply", "-k", &base], "rolewright-requests");
+    // kubectl says this of every kustomization that has sortOptions.
+    let mut warnings = installed.stderr.lines().filter(|line| !line.contains("Sorting order is set both"));
+    assert_eq!(warnings.next(), None, "the install should draw no other warning");
     cluster.wait_for_crds();
     cluster.start_controller_manager();
     cluster.wait_for_admission_policy();
@@ -63,7 +66,7 @@ fn the_base_installs_a_working_operator_that_can_leave_without_revoking() {
     cluster.kubectl(&["apply", "-k", "config/samples"]).success();
     let waited =
         cluster.kubectl(&["wait", "--for=condition=Ready", "--timeout=60s", "rolewright", "--all", "-A"]).success();
-    for kind in OUR_KINDS {
+    for kind in OLD_KINDS {
         let prefix = format!("{}.rolewright.dev/", kind.to_lowercase());
         assert!(waited.lines().any(|line| line.starts_with(&prefix)), "no {kind} in:\n{waited}");
     }
@@ -89,8 +92,19 @@ fn the_base_installs_a_working_operator_that_can_leave_without_revoking() {
     run_documented(&cluster, "--kustomize crds");
     cluster.wait_gone("ClusterRole", "still-owned");
     assert!(cluster.list("CustomResourceDefinition").is_empty());
+    assert!(cluster.list("ValidatingAdmissionPolicy").is_empty());
     throughout(Duration::from_millis(500), || assert!(cluster.exists("ServiceAccount", "ci/deployer")));
     access.finish();
+}
+
+#[test]
+fn the_documented_overlays_keep_the_policy_for_requests_before_the_crds() {
+    let scratch = Scratch::default();
+    for needle in ["--cluster-name", "protected-namespace-labels"] {
+        let objects = documents(&kustomized(&documented_overlay(&scratch, needle)));
+        let policy = objects.iter().rposition(|it| key_of(it) == "rolewright-requests").unwrap();
+        assert!(policy < objects.iter().position(|it| it["kind"] == "CustomResourceDefinition").unwrap(), "{needle}");
+    }
 }
 
 #[test]
@@ -107,6 +121,11 @@ fn the_operators_account_has_no_right_that_it_does_not_need() {
         operator("create", "pods").within(OPERATOR_NAMESPACE),
         operator("patch", "namespaces"),
         operator("patch", APPROLES),
+        operator("patch", "apprequests.rolewright.dev"),
+        operator("create", "appdecisions.rolewright.dev"),
+        operator("request", "appentitlements.rolewright.dev"),
+        operator("approve", "appentitlements.rolewright.dev"),
+        operator("delete", "appentitlements.rolewright.dev"),
         operator("impersonate", "users"),
         operator("delete", "validatingadmissionpolicies.admissionregistration.k8s.io"),
         operator("patch", "customresourcedefinitions.apiextensions.k8s.io"),

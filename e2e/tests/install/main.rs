@@ -4,6 +4,7 @@ mod authors;
 mod documented;
 pub mod gitops;
 pub mod helm;
+mod installer;
 mod kustomize;
 mod pod;
 pub mod policy;

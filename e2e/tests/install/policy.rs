@@ -5,4 +5,6 @@ pub mod admission_exceptions;
 pub mod cleanup;
 pub mod delegation;
 pub mod generated_objects;
+pub mod namespace_labels;
+pub mod requests;
 pub mod shared_bindings;

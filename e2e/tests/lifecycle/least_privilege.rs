@@ -13,8 +13,18 @@ fn creating_repairing_and_deleting_every_kind_meets_no_403() {
         cluster.assert_denied(&ask(OPERATOR_USER, verb, resource).within("default"));
     }
     let mark = cluster.audit_mark();
-    let mut operator = cluster.operator().args(&["--leader-elect"]).start();
+    let mut operator = cluster.operator().args(&["--leader-elect", "--request-retention=1s"]).start();
     cluster.kubectl(&["apply", "-k", "config/samples"]).success();
+    let offer = "{roleRef: {name: viewer}, clusterWide: true, approvals: 0, maxDuration: 1h,
+        requesters: {subjects: [{kind: User, name: $ann}]}}";
+    t.put("AppEntitlement", "$offer", offer);
+    t.wait_open(&["$offer"]);
+    let ann = t.person("$ann", &[]);
+    let asked = "{entitlement: $offer, roleRef: {name: viewer}, namespaces: [default], duration: 1h, reason: Fire}";
+    ann.ask("$lasting", asked);
+    let decision = ann.decide(&ann.ask("$brief", asked), "Revoke");
+    t.wait_phase("$lasting", "Active");
+    t.wait_gone("AppDecision", &key_of(&decision));
     cluster.wait_all_ready();
 
     // Setting an owner reference on an existing object is what OwnerReferencesPermissionEnforcement guards.
@@ -42,6 +52,14 @@ fn creating_repairing_and_deleting_every_kind_meets_no_403() {
         for verb in ["create", "patch", "delete"] {
             assert!(done.contains(&(verb, resource)), "it never had to {verb} {resource}");
         }
+    }
+    for (verb, resource) in [
+        ("patch", "appentitlements/status"),
+        ("patch", "apprequests/status"),
+        ("delete", "apprequests"),
+        ("delete", "appdecisions"),
+    ] {
+        assert!(done.contains(&(verb, resource)), "it never had to {verb} {resource}");
     }
     assert!(done.contains(&("create", "events")) && done.contains(&("update", "leases")), "{done:?}");
 }

@@ -23,6 +23,7 @@ fn every_kind_is_progressing_and_then_healthy() {
         resource("AppScope", "argo", json!({"namespaces": {"names": ["default"]}})),
         resource(BINDING, "argo", grant_in("default", "AppRole", "argo", "argo")),
         resource("AppRoleBinding", "default/argo", grant("AppRole", "argo", "argo")),
+        resource("AppEntitlement", "argo", entitlement("AppRole", "argo", "default")),
     ] {
         assert_eq!(health(&resource)["status"], "Progressing");
         assert_eq!(health(&cluster.create(&resource))["status"], "Progressing");
@@ -53,6 +54,28 @@ fn a_bad_edit_is_degraded_with_its_cause_and_an_expired_grant_is_healthy() {
 }
 
 #[test]
+fn a_request_is_healthy_while_it_waits_and_once_it_has_ended_and_degraded_if_it_is_refused() {
+    let t = Case::shared();
+    let mut spec = entitlement("ClusterRole", "view", "default");
+    spec["requesters"] = json!({"subjects": [{"kind": "User", "name": "$ann"}]});
+    t.put("AppEntitlement", "$view", &spec.to_string());
+    t.wait_open(&["$view"]);
+    let ann = t.person("$ann", &[]);
+    let asked = "{entitlement: $view, roleRef: {kind: ClusterRole, name: view}, namespaces: [default], duration: 1h}";
+
+    let request = ann.ask("$fair", asked);
+    assert_eq!(health(&request)["status"], "Progressing");
+    assert_eq!(health(&t.wait_phase("$fair", "Pending"))["status"], "Healthy");
+    ann.decide(&request, "Revoke");
+    assert_eq!(health(&t.wait_phase("$fair", "Revoked"))["status"], "Healthy");
+
+    ann.ask("$greedy", &asked.replace("default", "kube-public"));
+    let refused = health(&t.wait_phase("$greedy", "Refused"));
+    assert_eq!(refused["status"], "Degraded");
+    assert!(text(&refused["message"]).contains("kube-public"), "{refused}");
+}
+
+#[test]
 fn the_component_adds_the_checks_to_what_argo_cd_has() {
     let scratch = Scratch::default();
     let folder = overlay(&scratch, |checkout| {
@@ -65,7 +88,7 @@ fn the_component_adds_the_checks_to_what_argo_cd_has() {
     std::fs::write(format!("{folder}/argocd-cm.yaml"), theirs).unwrap();
     let data = documents(&kustomized(&folder)).remove(0)["data"].take();
     assert_eq!(data["url"], "kept");
-    for kind in OUR_KINDS {
+    for kind in OUR_KINDS.into_iter().filter(|kind| *kind != "AppDecision") {
         assert!(text(&data[format!("resource.customizations.health.rolewright.dev_{kind}")]).contains("Degraded"));
     }
 }

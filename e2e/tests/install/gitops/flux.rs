@@ -7,8 +7,10 @@ use serde_json::{Value, json};
 
 use super::client::gitops;
 use crate::{
+    authors::{entitlement, resource},
     documented::{block, paste},
     helm::chart_values::kustomized,
+    installer::request_policy_revision,
     pod::assert_samples_in_force,
 };
 
@@ -40,7 +42,11 @@ fn edited(objects: &[Value], binding: &str, field: &str, value: Value) -> Vec<Va
 #[test]
 fn flux_applies_waits_fails_on_a_bad_edit_finds_no_drift_and_prunes() {
     let cluster = Cluster::builder().bare().without_controller_manager().start();
-    let (base, samples) = (documents(&kustomized("config")), documents(&kustomized("config/samples")));
+    let (base, mut samples) = (documents(&kustomized("config")), documents(&kustomized("config/samples")));
+    samples.push(resource("AppEntitlement", "on-call", entitlement("AppRole", "viewer", "default")));
+    // Flux puts CRDs first, so the docs have the policy applied by hand before. Flux takes it over without an edit.
+    paste(&cluster, &block("gitops.md", "request-policy.yaml")).success();
+    let revision = request_policy_revision(&cluster);
     assert_eq!(changes(&sync(&cluster, "operator", &base)).len(), base.len());
     cluster.start_controller_manager();
     let mut operator = cluster.operator().start();
@@ -65,6 +71,12 @@ fn flux_applies_waits_fails_on_a_bad_edit_finds_no_drift_and_prunes() {
     assert!(complaint.contains("ClusterAppRoleBinding/auditors") && complaint.contains("Failed"), "{dangling}");
     let mended = changes(&sync(&cluster, "access", &samples));
     assert_eq!(mended, BTreeSet::from(["configured ClusterAppRoleBinding/auditors".to_owned()]));
+
+    let mut misspelt = samples.clone();
+    misspelt.last_mut().unwrap()["spec"]["roleRef"]["name"] = json!("veiwer");
+    let dangling = sync(&cluster, "access", &misspelt);
+    let complaint = text(&dangling["unhealthy"]);
+    assert!(complaint.contains("AppEntitlement/on-call") && complaint.contains("Failed"), "{dangling}");
 
     let is_disabled = || cluster.get("AppUser", "alice")["spec"]["disabled"] == true;
     cluster
@@ -92,4 +104,5 @@ fn flux_applies_waits_fails_on_a_bad_edit_finds_no_drift_and_prunes() {
         assert!(spared.iter().all(|change| !change.starts_with(&format!("deleted {kind}"))), "{spared:#?}");
     }
     cluster.wait_for_admission_policy();
+    assert_eq!(request_policy_revision(&cluster), revision);
 }

@@ -28,6 +28,9 @@ scopes:
 clusterBindings:
   readers:
     spec: {roleRef: {name: reader}, userSelector: {matchLabels: {team: shop}}, scope: retail}
+entitlements:
+  relief:
+    spec: {roleRef: {name: cashier}, scope: retail, requesters: {subjects: [{name: ben}]}, approvers: {subjects: [{name: ann}]}, maxDuration: 8h}
 bindings:
   shop:
     cashiers:
@@ -40,34 +43,38 @@ fn resource_count(cluster: &Cluster) -> usize {
 
 #[test]
 fn what_leaves_the_values_is_revoked_and_a_rollback_restores_it() {
-    let cluster = Cluster::start();
+    let cluster = Cluster::exclusive();
     let _operator = cluster.operator().start();
     cluster.create_namespace("shop");
     let values = |text: &str| format!("--values={}", cluster.scratch().write("values.yaml", text).display());
     let helm = |args: &[&str]| cluster.helm(&[args, &["--namespace=default", "--wait", "--timeout=60s"]].concat());
     let reads = |user| ask(user, "list", "pods").within("shop");
     let refunds = ask("ann@example.com", "issue", "refunds.till.apps.rolewright.dev").within("shop");
+    let approves = ask("ann@example.com", "approve", "appentitlements.rolewright.dev").named("relief");
     let common = values(COMMON);
 
     helm(&["install", "access", CHART, &common]).success();
     cluster.wait_all_ready();
-    assert_eq!(resource_count(&cluster), 9);
+    assert_eq!(resource_count(&cluster), 10);
     assert_eq!(cluster.get("AppUser", "007")["spec"]["serviceAccount"]["rotation"], 2_000_000);
-    for question in [&reads("ann@example.com"), &reads("ben@example.com"), &refunds] {
+    for question in [&reads("ann@example.com"), &reads("ben@example.com"), &refunds, &approves] {
         cluster.wait_allowed(question);
     }
     let untouched = cluster.never_denied(&[reads("ann@example.com")]);
 
-    let fewer = values("{users: {ben: null}, bindings: {shop: {cashiers: null}}, presets: {portainer: true}}");
+    let fewer = values(
+        "{users: {ben: null}, bindings: {shop: {cashiers: null}}, entitlements: {relief: null}, presets: {portainer: true}}",
+    );
     helm(&["upgrade", "access", CHART, "--reset-values", &common, &fewer]).success();
     cluster.wait_denied(&reads("ben@example.com"));
     cluster.wait_denied(&refunds);
+    cluster.wait_denied(&approves);
     assert_eq!(resource_count(&cluster), 7 + documents(&kustomized("config/presets/portainer")).len());
 
     helm(&["rollback", "access", "1"]).success();
     cluster.wait_allowed(&reads("ben@example.com"));
     cluster.wait_allowed(&refunds);
-    assert_eq!(resource_count(&cluster), 9);
+    assert_eq!(resource_count(&cluster), 10);
 
     // Were the misspelt limit dropped, the user would have none.
     let misspelt = values("users: {ben: {spec: {namespace: {names: [elsewhere]}}}}");

@@ -5,6 +5,8 @@ use std::{collections::BTreeSet, fs, process::Command};
 use rolewright_e2e::*;
 use serde_json::{Value, json};
 
+use crate::installer::POLICY_KINDS;
+
 pub fn template(chart: &str, values: &str) -> Output {
     let mut helm = Command::new(program("helm"));
     helm.current_dir(repository()).env("KUBECONFIG", "/dev/null");
@@ -19,7 +21,8 @@ pub fn kustomized(folder: &str) -> String {
 }
 
 fn rendered(values: &str) -> Vec<Value> {
-    documents(&template("charts/rolewright", values).success())
+    let unwrapped = |it: Value| if it["kind"] == "List" { items(&it["items"]).to_vec() } else { vec![it] };
+    documents(&template("charts/rolewright", values).success()).into_iter().flat_map(unwrapped).collect()
 }
 
 fn find<'a>(objects: &'a [Value], kind: &str) -> &'a Value {
@@ -51,6 +54,7 @@ metrics:
   serviceMonitor: {enabled: true}
   prometheusRule: {enabled: true, alertLabels: {team: platform}}
 admissionPolicy: {name: everything}
+protectedNamespaceLabels: [team, example.com/tier]
 crds: {enabled: false}
 ";
 
@@ -75,6 +79,33 @@ fn the_kustomize_base_is_the_chart_with_its_defaults() {
     let (chart, base) = (essentials(rendered("")), essentials(documents(&kustomized("config"))));
     let differing: Vec<_> = chart.symmetric_difference(&base).map(|object| format!("{object:.200}")).collect();
     assert!(differing.is_empty(), "run `make generate`; these differ: {differing:#?}");
+}
+
+#[test]
+fn the_crds_and_the_policies_can_each_be_left_out() {
+    let count = |objects: &[Value], kind: &str| objects.iter().filter(|object| object["kind"] == kind).count();
+    for (values, crds, policies) in
+        [("crds: {enabled: false}", 0, 3), ("admissionPolicy: {enabled: false}", OUR_KINDS.len(), 0)]
+    {
+        let objects = rendered(values);
+        assert_eq!(count(&objects, "CustomResourceDefinition"), crds, "{values}");
+        assert_eq!(POLICY_KINDS.map(|kind| count(&objects, kind)), [policies; 2], "{values}");
+    }
+}
+
+#[test]
+fn by_default_no_flag_is_passed_that_an_older_image_would_refuse() {
+    assert!(!find(&rendered(""), "Deployment").to_string().contains("--request-retention"));
+}
+
+#[test]
+fn argo_cd_gets_the_policy_for_requests_in_a_wave_before_the_crds() {
+    for objects in [rendered(""), documents(&kustomized("config"))] {
+        let wave = |it: &Value| it["metadata"]["annotations"]["argocd.argoproj.io/sync-wave"].as_str().map(str::parse);
+        let early = objects.iter().filter(|it| wave(it).is_some_and(|wave: Result<i32, _>| wave.unwrap() < 0));
+        let early: Vec<_> = early.map(|it| (text(&it["kind"]), key_of(it))).collect();
+        assert_eq!(early, POLICY_KINDS.map(|kind| (kind, "rolewright-requests".to_owned())));
+    }
 }
 
 #[test]
@@ -154,6 +185,10 @@ fn values_that_would_do_harm_or_nothing_are_refused_by_name() {
         ("admissionPolicy: {enabled: null}", "admissionPolicy"),
         ("crds: {keep: null}", "crds"),
         ("commonLabels: {app.kubernetes.io/managed-by: rolewright}", "app.kubernetes.io/managed-by"),
+        ("requestRetention: 30", "requestRetention"),
+        ("requestRetention: 0d", "requestRetention"),
+        ("protectedNamespaceLabels: team", "protectedNamespaceLabels"),
+        ("protectedNamespaceLabels: ['team,tier']", "protectedNamespaceLabels"),
         ("requestTimeout: 10", "requestTimeout"),
         ("log: {level: loud}", "level"),
         ("leaderElection: {enabled: false}", "replicaCount"),

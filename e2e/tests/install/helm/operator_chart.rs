@@ -7,7 +7,9 @@ use serde_json::{Value, json};
 
 use crate::{
     authors::*,
+    installer::*,
     pod::{self, Pod},
+    policy::namespace_labels::wait_protected,
 };
 
 const CHART: &str = "charts/rolewright";
@@ -80,7 +82,7 @@ fn resources_and_access_survive_upgrade_rollback_uninstall_and_reinstall() {
     assert_operator_works(&cluster, NAMESPACE);
     let delegated = ask("resident", "create", "approlebindings.rolewright.dev").within("shop");
     let access = cluster.never_denied(&[reads("resident"), delegated]);
-    let before = identities(&cluster);
+    let (before, revision) = (identities(&cluster), request_policy_revision(&cluster));
 
     helm(&["upgrade", RELEASE, CHART, &pod::on_loopback()]);
     wait_reason_field(&cluster, true);
@@ -97,9 +99,11 @@ fn resources_and_access_survive_upgrade_rollback_uninstall_and_reinstall() {
             cluster.list_where(kind, "", "app.kubernetes.io/name=rolewright").is_empty()
         });
     }
-    for kind in ["ValidatingAdmissionPolicy", "ValidatingAdmissionPolicyBinding"] {
+    for kind in POLICY_KINDS {
         assert!(cluster.exists(kind, "rolewright"), "the {kind} must stay");
     }
+    assert_eq!(request_policy_revision(&cluster), revision);
+    assert_eq!(cluster.list("CustomResourceDefinition").len(), OUR_KINDS.len());
     let way_up = resource("AppRoleBinding", "shop/up", grant("ClusterRole", "cluster-admin", "resident"));
     assert_needs(cluster.as_user("resident", &[]).try_create(&way_up), "clusterroles/cluster-admin");
 
@@ -130,6 +134,9 @@ allowedNamespaces: [shop, 'team-*']
 systemNamespaces: [team-infra, team-mesh]
 systemNamespaceLabels: [example.com/platform]
 allowBuiltinAggregation: true
+requestRetention: 1s
+protectedNamespaceLabels: [team]
+crds: {keep: false}
 concurrency: 4
 requestTimeout: 1m
 watchTimeout: 40s
@@ -142,7 +149,13 @@ networkPolicy: {enabled: true}
     );
     pod::create_restricted_namespace(&cluster, "team-operator");
     let values = format!("--values={}", values.display());
-    cluster.helm(&["install", "tuned", CHART, "--namespace=team-operator", &values, &pod::on_loopback()]).success();
+    let namespace = "--namespace=team-operator";
+    install_in_order(
+        &cluster,
+        "helm",
+        &["install", "tuned", CHART, namespace, &values, &pod::on_loopback()],
+        "guard-requests",
+    );
     cluster.wait_for_crds();
     let process = Pod::admitted(&cluster, "team-operator").start(&cluster);
 
@@ -175,4 +188,21 @@ spec: {roleRef: {name: reader}, subjects: [{kind: User, name: ann}], namespaces:
     assert_eq!(cluster.get("Lease", "team-operator/rolewright")["spec"]["leaseDurationSeconds"], 45);
     let log = process.log();
     assert!(serde_json::from_str::<Value>(log.lines().next().unwrap()).is_ok(), "not JSON: {log}");
+
+    // The policy for requests lets the operator delete under this name too.
+    break_glass(&cluster, "shop", "reader", "cy", "2s");
+    cluster.wait_phase("cy", "Active");
+    cluster.wait_gone("AppRequest", "cy");
+
+    let founder = author(&cluster, "founder", &[right("create", "namespaces")]);
+    wait_protected(&founder, "team", true);
+    let guards_labels = || POLICY_KINDS.map(|kind| cluster.exists(kind, "guard-labels"));
+    cluster.helm(&["upgrade", "tuned", CHART, namespace, &values, "--set-json=protectedNamespaceLabels=[]"]).success();
+    assert_eq!(guards_labels(), [false; 2]);
+    cluster.helm(&["rollback", "tuned", namespace]).success();
+
+    cluster.helm(&["uninstall", "tuned", namespace]).success();
+    wait_until("the CRDs to go, as they were not to be kept", || cluster.list("CustomResourceDefinition").is_empty());
+    assert_eq!(guards_labels(), [true; 2]);
+    assert_eq!(POLICY_KINDS.map(|kind| cluster.exists(kind, "guard-requests")), [true; 2]);
 }

@@ -107,6 +107,39 @@ fn a_cluster_binding_needs_bind_on_its_role_cluster_wide() {
 }
 
 #[test]
+fn an_entitlement_needs_bind_on_its_old_and_its_new_role_cluster_wide() {
+    let cluster = Cluster::shared();
+    for (role_kind, roles, other_roles) in ROLE_KINDS {
+        let missing = bind_message(roles, "wanted", "cluster-wide");
+        let name = format!("offer-{}", role_kind.to_lowercase());
+        let own_verbs = ["request", "approve"].map(|verb| right(verb, "appentitlements.rolewright.dev"));
+        Requirement {
+            object: resource("AppEntitlement", &name, entitlement(role_kind, "wanted", "default")),
+            edit: json!({"approvers": {"subjects": [{"kind": "User", "name": "intruder"}]}}),
+            enough: vec![right("bind", roles).named("wanted")],
+            short: vec![
+                (own_verbs.into(), &missing),
+                (vec![right("bind", roles).named("another"), right("bind", roles).within("default")], &missing),
+                (vec![right("bind", other_roles), right("escalate", roles)], &missing),
+            ],
+        }
+        .check(&cluster);
+    }
+
+    let (kind, name) = ("AppEntitlement", "offer-switched");
+    let (old, new) = (right("bind", APPROLES).named("before"), right("bind", CLUSTERROLES).named("after"));
+    let only_old = author(&cluster, "offer-old", &[old.clone(), new.clone().within("default")]);
+    let stray = resource(kind, "default/offer-stray", entitlement("ClusterRole", "after", "default"));
+    assert_needs(only_old.try_create(&stray), "clusterroles/after");
+    only_old.create(&resource(kind, name, entitlement("AppRole", "before", "default")));
+    let switch = json!({"spec": {"roleRef": {"kind": "ClusterRole", "name": "after"}}});
+    assert_needs(only_old.try_patch(kind, name, &switch), "clusterroles/after");
+    let only_new = author(&cluster, "offer-new", std::slice::from_ref(&new));
+    assert_needs(only_new.try_patch(kind, name, &switch), "approles/before");
+    author(&cluster, "offer-both", &[old, new]).patch(kind, name, &switch);
+}
+
+#[test]
 fn roles_and_catalogs_need_escalate_on_all_clusterroles() {
     let cluster = Cluster::shared();
     let catalog = json!({"permissions": [{"name": "orders:view"}]});

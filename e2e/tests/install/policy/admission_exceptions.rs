@@ -7,7 +7,7 @@ use crate::authors::*;
 
 const NEEDS_A_RIGHT: &str = "needs the verb";
 
-/// A labelled resource of each kind, as (kind, key).
+/// A labelled resource of each kind that lives in Git, as (kind, key).
 fn one_of_each(cluster: &Cluster, name: &str) -> Vec<(String, String)> {
     let mut resources = [
         resource("AppRole", name, role_to("get", "pods")),
@@ -16,6 +16,7 @@ fn one_of_each(cluster: &Cluster, name: &str) -> Vec<(String, String)> {
         resource("AppScope", name, json!({"namespaces": {"names": [name]}})),
         resource("ClusterAppRoleBinding", name, grant_in(name, "AppRole", name, name)),
         resource("AppRoleBinding", &format!("default/{name}"), grant("AppRole", name, name)),
+        resource("AppEntitlement", name, entitlement("AppRole", name, name)),
     ];
     for resource in &mut resources {
         resource["metadata"]["labels"] = json!({"team": "one"});
@@ -116,4 +117,22 @@ fn a_finalizer_does_not_keep_a_deleted_grant_in_force() {
     cluster.delete(kind, key);
     cluster.wait_denied(&reads);
     assert!(cluster.exists(kind, key));
+}
+
+#[test]
+fn a_finalizer_does_not_keep_a_deleted_entitlement_open() {
+    let cluster = Cluster::shared();
+    let (kind, name) = ("AppEntitlement", "lingerer");
+    let rights = [
+        ask(name, "get", "pods").within("default"),
+        ask(name, "request", "appentitlements.rolewright.dev").named(name),
+    ];
+    cluster.create(&resource("AppRole", name, role_to("get", "pods")));
+    break_glass(&cluster, "default", name, name, "1h");
+    rights.iter().for_each(|right| cluster.wait_allowed(right));
+
+    author(&cluster, name, &[]).patch(kind, name, &json!({"metadata": {"finalizers": ["example.com/stay"]}}));
+    cluster.delete(kind, name);
+    rights.iter().for_each(|right| cluster.wait_denied(right));
+    assert!(cluster.exists(kind, name));
 }

@@ -57,6 +57,7 @@ fn foreground_deletion_finishes_for_every_kind() {
         resource("AppRole", "fore", role_to("list", "pods")),
         resource("ClusterAppRoleBinding", "fore", grant_in("default", "AppRole", "fore", "fore")),
         resource(LOCAL, "default/fore", grant("AppRole", "fore", "fore")),
+        resource("AppEntitlement", "fore", entitlement("AppRole", "fore", "default")),
     ];
     for resource in &resources {
         cluster.create(resource);

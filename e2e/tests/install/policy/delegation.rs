@@ -145,7 +145,7 @@ fn holders_of_edit_and_admin_can_write_none_of_our_kinds() {
         cluster.kubectl(&["create", "clusterrolebinding", &user, "--clusterrole", role, "--user", &user]).success();
         cluster.wait_allowed(&ask(&user, "create", "deployments.apps").within("pink"));
         for kind in OUR_KINDS {
-            for verb in ["create", "update", "patch", "delete", "deletecollection", "bind"] {
+            for verb in ["create", "update", "patch", "delete", "deletecollection", "bind", "request", "approve"] {
                 for subresource in ["", "/status"] {
                     let resource = format!("{}s.rolewright.dev{subresource}", kind.to_lowercase());
                     cluster.assert_denied(&ask(&user, verb, &resource).within("pink"));
