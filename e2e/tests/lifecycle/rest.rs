@@ -30,6 +30,17 @@ fn idling_restarting_and_foreign_annotations_cause_no_write() {
     t.role("$taken", crate::READS_PODS);
     t.role("$empty", "{}");
     t.role("$expanded", "{rules: [{apiGroups: ['*'], resources: ['*'], verbs: [get]}], except: [{apiGroups: [''], resources: [secrets], verbs: ['*']}]}");
+    cluster.kubectl(&["apply", "-f", "config/teams/debugging.yaml"]).success();
+    t.wait_open(&["production-debugging"]);
+    let (ann, ben) = (t.person("$ann", &["oidc:payments"]), t.person("$ben", &["oidc:sre"]));
+    let wish = "entitlement: production-debugging, roleRef: {name: debugger}, namespaces: [payments-prod]";
+    ann.ask("$pending", &format!("{{{wish}, duration: 1h}}"));
+    for (name, duration, verdict) in
+        [("$active", "1h", "Approve"), ("$denied", "1h", "Deny"), ("$refused", "5h", "Approve")]
+    {
+        ben.decide(&ann.ask(name, &format!("{{{wish}, duration: {duration}}}")), verdict);
+    }
+    t.wait_phase("$active", "Active");
     t.wait_all_settled();
     t.wait_not_ready(GRANT, "$dangling", "RoleNotFound");
     let mark = eventually("the last status and event to be written", || {
