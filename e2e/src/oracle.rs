@@ -3,23 +3,37 @@
 //! The oracle is written from the specification and shares nothing with the operator. It never builds a rule or an
 //! object: it follows one question through the resources.
 
+mod accounts;
 mod answer;
 mod catalogs;
+mod clauses;
+mod derived;
+mod entitlements;
 mod generator;
 mod grants;
 mod matching;
 mod questions;
+mod requests;
 mod roles;
+mod storing;
 
 use std::collections::BTreeMap;
 
+pub use accounts::ADDED_BY_OTHERS;
 pub use answer::Oracle;
+pub use clauses::Clause;
 pub use generator::Generator;
+use jiff::SignedDuration;
 pub use matching::rules_allow;
-pub use questions::{Identity, every_question, identities};
+pub use questions::{ENTITLEMENTS, Identity, TEAM_ROLES, every_question, identities};
 use serde_json::Value;
 
 use crate::harness::{Client, key_of, text};
+
+pub const REQUEST_KINDS: [&str; 3] = ["AppEntitlement", "AppRequest", "AppDecision"];
+
+/// A drawn duration is a second, or hours. The oracle answers for a moment this far ahead, when the short ones are over.
+const HORIZON: SignedDuration = SignedDuration::from_mins(1);
 
 /// The operator's flags.
 #[derive(Debug, Clone, Default)]
@@ -49,16 +63,15 @@ pub struct World {
 impl World {
     /// What a fresh cluster holds that a world can refer to.
     pub fn of_new_cluster(client: &Client) -> Self {
-        let mut defaults = Self::default();
-        ["Namespace", "ClusterRole"]
-            .iter()
-            .flat_map(|kind| client.list(kind))
-            .for_each(|object| defaults.insert(object));
-        defaults
+        ["Namespace", "ClusterRole"].iter().flat_map(|kind| client.list(kind)).collect()
     }
 
-    fn insert(&mut self, object: Value) {
+    pub fn insert(&mut self, object: Value) {
         self.objects.insert((text(&object["kind"]).to_owned(), key_of(&object)), object);
+    }
+
+    fn remove(&mut self, kind: &str, key: &str) {
+        self.objects.remove(&(kind.to_owned(), key.to_owned()));
     }
 
     pub fn get(&self, kind: &str, key: &str) -> Option<&Value> {
@@ -66,26 +79,20 @@ impl World {
     }
 
     pub fn all<'a>(&'a self, kind: &'a str) -> impl Iterator<Item = &'a Value> {
-        self.objects.iter().filter(move |((its_kind, _), _)| its_kind == kind).map(|(_, object)| object)
+        let from_the_first = self.objects.range((kind.to_owned(), String::new())..);
+        from_the_first.take_while(move |((its_kind, _), _)| its_kind == kind).map(|(_, object)| object)
     }
 
     /// A YAML stream with one JSON document a line.
     pub fn manifests(&self) -> String {
         self.objects.values().map(|object| format!("---\n{object}\n")).collect()
     }
+}
 
-    /// Changes a cluster that holds `previous` into this world.
-    pub fn apply_over(&self, previous: &Self, client: &Client) {
-        for (id @ (kind, key), old) in &previous.objects {
-            // A native binding's roleRef is immutable.
-            if self.objects.get(id).is_none_or(|new| new["roleRef"] != old["roleRef"]) {
-                client.delete(kind, key);
-            }
-        }
-        let changed = self.objects.iter().filter(|(id, object)| previous.objects.get(id) != Some(object));
-        let (namespaces, others): (Vec<_>, Vec<_>) = changed.partition(|((kind, _), _)| kind == "Namespace");
-        for (_, object) in namespaces.into_iter().chain(others) {
-            client.apply_object(object);
-        }
+impl FromIterator<Value> for World {
+    fn from_iter<T: IntoIterator<Item = Value>>(objects: T) -> Self {
+        let mut world = Self::default();
+        objects.into_iter().for_each(|object| world.insert(object));
+        world
     }
 }

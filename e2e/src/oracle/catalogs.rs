@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
-use super::{answer::Reading, matching::glob};
+use super::{answer::Reading, matching::glob, questions::is_about_requests};
 use crate::harness::{Question, items, text, texts};
 
 /// The parts of an AppCatalog that `permissions` bring: each has `rules`, `clusterRules` or `mayGrant`.
@@ -47,7 +47,10 @@ pub fn built_in_allows(permission: &str, question: &Question, reading: Reading) 
         "config" => resource == "configmaps",
         "*" => {
             let served = !resource.is_empty() && !question.api_group.ends_with(".apps.rolewright.dev");
-            served && resource != "secrets" && (reads || question.api_group != "rolewright.dev")
+            served
+                && resource != "secrets"
+                && !is_about_requests(question)
+                && (reads || question.api_group != "rolewright.dev")
         }
         _ => {
             !question.api_group.ends_with(".apps.rolewright.dev")

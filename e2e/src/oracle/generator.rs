@@ -1,17 +1,24 @@
 //! Makes worlds and edits them. Names come from small pools, so that references often meet, and sometimes dangle.
 
+mod entitlements;
+mod requests;
+mod teams;
+
 use std::ops::RangeInclusive;
 
 use serde_json::{Value, json};
+use teams::TEAM_SCOPES;
 
 use super::{
     Settings, World,
-    questions::{GROUPS, NAMESPACES, ROBOT_NAMESPACE, identities},
+    questions::{GROUPS, Identity, NAMESPACES, ROBOT_NAMESPACE, TEAM_ROLES, identities},
 };
 use crate::harness::manifest;
 
 const ROLES: usize = 9;
 const USERS: usize = 7;
+const GRANTS: usize = 14;
+const TEAM_GRANTS: usize = 8;
 const SCOPES: usize = 5;
 const PLAIN_CLUSTER_ROLES: usize = 3;
 const AGGREGATION_LABELS: usize = 4;
@@ -24,10 +31,10 @@ const POPULATION: [(&str, usize); 11] = [
     ("RoleBinding", 3),
     ("ClusterRoleBinding", 1),
     ("AppCatalog", 1),
-    ("AppRole", ROLES),
-    ("AppScope", SCOPES),
+    ("AppRole", ROLES + TEAM_ROLES.len()),
+    ("AppScope", SCOPES + TEAM_SCOPES.len()),
     ("AppUser", USERS),
-    ("ClusterAppRoleBinding", 14),
+    ("ClusterAppRoleBinding", GRANTS + TEAM_GRANTS),
     ("AppRoleBinding", 3),
 ];
 
@@ -48,7 +55,14 @@ const CONSOLE_PERMISSIONS: [&str; 5] = ["pods:view", "pods:edit", "reports:view"
 const NAMESPACE_PATTERNS: [&str; 7] = ["shop-*", "*-prod", "*a*", "*", "kube-*", "kube-public", "absent"];
 const CLUSTER_PATTERNS: [&str; 4] = ["prod-us", "prod-*", "*", "staging"];
 
-pub struct Generator(fastrand::Rng);
+pub struct Generator {
+    rng: fastrand::Rng,
+    /// Who asks and decides, and where.
+    people: Vec<Identity>,
+    namespaces: &'static [&'static str],
+    flaws: Vec<(requests::Flaw, &'static [usize])>,
+    decisions: usize,
+}
 
 /// An object without its null fields.
 fn present(mut fields: Value) -> Value {
@@ -62,7 +76,12 @@ fn aggregation_label(index: usize) -> String {
 
 impl Generator {
     pub fn new(seed: u64) -> Self {
-        Self(fastrand::Rng::with_seed(seed))
+        Self::among(seed, identities(), &NAMESPACES)
+    }
+
+    /// For drawing requests into a world that was made elsewhere.
+    pub fn among(seed: u64, people: &[Identity], namespaces: &'static [&'static str]) -> Self {
+        Self { rng: fastrand::Rng::with_seed(seed), people: people.into(), namespaces, flaws: Vec::new(), decisions: 0 }
     }
 
     pub fn world(&mut self) -> World {
@@ -75,15 +94,17 @@ impl Generator {
         for (kind, count) in POPULATION {
             (0..count).for_each(|index| self.redraw(&mut world, kind, index));
         }
+        self.add_requests(&mut world);
         world
     }
 
-    /// Replaces, adds or removes one object. Namespaces only change their labels.
+    /// Replaces, adds or removes one object, and edits the requests twice. Namespaces only change their labels.
     pub fn edit(&mut self, world: &mut World) {
         let slots: Vec<_> =
             POPULATION.iter().flat_map(|&(kind, count)| (0..count).map(move |index| (kind, index))).collect();
         let (kind, index) = self.pick(&slots);
         self.redraw(world, kind, index);
+        (0..2).for_each(|_| self.edit_requests(world));
     }
 
     fn redraw(&mut self, world: &mut World, kind: &str, index: usize) {
@@ -97,15 +118,23 @@ impl Generator {
             "RoleBinding" => (format!("{namespace}/native"), Value::Null, self.native_binding(true)),
             "ClusterRoleBinding" => ("native".to_owned(), Value::Null, self.native_binding(false)),
             "AppCatalog" => ("console".to_owned(), Value::Null, self.catalog()),
+            "AppRole" if index >= ROLES => {
+                (TEAM_ROLES[index - ROLES].to_owned(), Value::Null, self.team_role(index - ROLES))
+            }
             "AppRole" => self.role(index),
+            "AppScope" if index >= SCOPES => {
+                (TEAM_SCOPES[index - SCOPES].to_owned(), Value::Null, self.team_scope(index - SCOPES))
+            }
             "AppScope" => (format!("scope-{index}"), Value::Null, self.scope(index)),
             "AppUser" => (format!("user-{index}"), json!({"team": self.team()}), self.user(index)),
+            "ClusterAppRoleBinding" if index >= GRANTS => {
+                (format!("grant-{index}"), Value::Null, self.team_binding(index - GRANTS))
+            }
             "ClusterAppRoleBinding" => (format!("grant-{index}"), Value::Null, self.cluster_binding()),
             _ => (format!("{namespace}/guests"), Value::Null, self.binding()),
         };
         if kind != "Namespace" && self.chance(6) {
-            world.objects.remove(&(kind.to_owned(), key));
-            return;
+            return world.remove(kind, &key);
         }
         let mut object = manifest(kind, &key, present(fields));
         if !labels.is_null() {
@@ -115,16 +144,20 @@ impl Generator {
     }
 
     fn chance(&mut self, percent: u8) -> bool {
-        self.0.u8(..100) < percent
+        self.rng.u8(..100) < percent
     }
 
     /// Draws a `u32`, which is the same on every platform.
     fn below(&mut self, bound: usize) -> usize {
-        self.0.u32(..) as usize % bound
+        self.rng.u32(..) as usize % bound
     }
 
     fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
         choices[self.below(choices.len())].clone()
+    }
+
+    fn any<T: Clone>(&mut self, choices: &[T]) -> Option<T> {
+        (!choices.is_empty()).then(|| self.pick(choices))
     }
 
     fn maybe<T: Into<Value>>(&mut self, percent: u8, make: impl FnOnce(&mut Self) -> T) -> Value {
@@ -132,7 +165,7 @@ impl Generator {
     }
 
     fn some<T: Into<Value>>(&mut self, count: RangeInclusive<u8>, mut make: impl FnMut(&mut Self) -> T) -> Value {
-        (0..self.0.u8(count)).map(|_| make(self)).collect()
+        (0..self.rng.u8(count)).map(|_| make(self)).collect()
     }
 
     fn name(&mut self, stem: &str, count: usize) -> String {
@@ -144,7 +177,10 @@ impl Generator {
     }
 
     fn namespace_labels(&mut self) -> Value {
-        json!({"team": self.maybe(80, Self::team), "rolewright.dev/system": self.maybe(15, |g| g.pick(&["true", "true", "false"]))})
+        let mut labels = self.naming_labels();
+        labels["team"] = self.maybe(80, Self::team);
+        labels["rolewright.dev/system"] = self.maybe(15, |g| g.pick(&["true", "true", "false"]));
+        labels
     }
 
     fn team_selector(&mut self) -> Value {
@@ -240,11 +276,17 @@ impl Generator {
 
     fn native_subject(&mut self) -> Value {
         let identity = self.pick(identities());
-        match (self.below(40), identity.service_account()) {
-            (0, _) => json!({"kind": "Group", "name": self.pick(&["system:authenticated", "system:serviceaccounts"])}),
-            (1..10, _) => json!({"kind": "Group", "name": self.pick(&GROUPS)}),
-            (10..30, Some(name)) => json!({"kind": "ServiceAccount", "namespace": ROBOT_NAMESPACE, "name": name}),
-            _ => json!({"kind": "User", "name": identity.username}),
+        match self.below(40) {
+            0 => json!({"kind": "Group", "name": self.pick(&["system:authenticated", "system:serviceaccounts"])}),
+            1..10 => json!({"kind": "Group", "name": self.pick(&GROUPS)}),
+            _ => self.person(&identity),
+        }
+    }
+
+    fn person(&mut self, identity: &Identity) -> Value {
+        match identity.service_account().filter(|_| self.chance(66)) {
+            Some(name) => json!({"kind": "ServiceAccount", "namespace": ROBOT_NAMESPACE, "name": name}),
+            None => json!({"kind": "User", "name": identity.username}),
         }
     }
 
@@ -351,8 +393,11 @@ impl Generator {
         });
         match identity.service_account() {
             Some(name) if self.chance(80) => {
-                let create = identities()[index].username == identity.username && self.chance(50);
-                spec["serviceAccount"] = json!({"namespace": ROBOT_NAMESPACE, "name": name, "create": create});
+                let create = identities()[index].username == identity.username && self.chance(75);
+                let mut account = if create { self.account_fields() } else { json!({}) };
+                (account["namespace"], account["name"]) = (ROBOT_NAMESPACE.into(), name.into());
+                account["create"] = create.into();
+                spec["serviceAccount"] = account;
             }
             _ => spec["username"] = identity.username.into(),
         }
@@ -379,6 +424,9 @@ impl Generator {
             0..3 => spec["clusterWide"] = true.into(),
             3..13 => spec["scope"] = self.name("scope", SCOPES).into(),
             _ => spec["namespaces"] = self.namespace_set(),
+        }
+        if spec["clusterWide"].is_null() {
+            spec["subjectsFromNamespace"] = self.maybe(30, |g| g.some(1..=3, Self::subject_from_namespace));
         }
         spec
     }

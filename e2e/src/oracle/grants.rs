@@ -7,12 +7,14 @@ use serde_json::{Value, json};
 
 use super::{
     World,
+    clauses::{Clause, Waiver},
     matching::{any_glob, has, selects},
+    requests::{Phase, author},
     roles::Part,
 };
-use crate::harness::{items, text};
+use crate::harness::{items, text, texts};
 
-type Names<'a> = BTreeSet<&'a str>;
+pub type Names<'a> = BTreeSet<&'a str>;
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Subject {
@@ -20,7 +22,7 @@ pub enum Subject {
     Group(String),
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum Place<'a> {
     Everywhere,
     In(Names<'a>),
@@ -35,7 +37,14 @@ pub struct Holding<'a> {
     pub place: Place<'a>,
 }
 
-/// One subject of one active binding.
+impl PartialEq for Holding<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.role, other.role)
+            && (self.part, &self.subject, &self.place) == (other.part, &other.subject, &other.place)
+    }
+}
+
+/// One subject of one active binding or request.
 struct Claim<'a> {
     binding: &'a Value,
     subject: Subject,
@@ -44,6 +53,8 @@ struct Claim<'a> {
     reach: Option<Names<'a>>,
     /// The user's limits and `--allowed-namespaces`; `None` if there are none.
     confinement: Option<Names<'a>>,
+    /// The namespaces that stand for this subject; `None` if it is named or selected.
+    derived_in: Option<Names<'a>>,
 }
 
 fn narrowed<'a>(sets: impl IntoIterator<Item = Option<Names<'a>>>) -> Option<Names<'a>> {
@@ -83,7 +94,7 @@ impl World {
         set.is_object().then(|| self.all("Namespace").filter(holds).map(|ns| text(&ns["metadata"]["name"])).collect())
     }
 
-    fn is_in_force(&self, spec: &Value) -> bool {
+    pub(super) fn is_in_force(&self, spec: &Value) -> bool {
         let has_passed =
             |field: &str| spec[field].as_str().map(|time| time.parse::<Timestamp>().unwrap() <= Timestamp::now());
         let here = self.settings.cluster_name.as_ref().is_some_and(|name| any_glob(&spec["clusters"], name));
@@ -108,13 +119,24 @@ impl World {
         line
     }
 
-    fn scope_members(&self, name: &str) -> Names<'_> {
+    pub(super) fn scope_members(&self, name: &str) -> Names<'_> {
         let subtree =
             self.all("AppScope").filter(|scope| self.lineage(text(&scope["metadata"]["name"])).contains(&name));
         subtree.flat_map(|scope| self.members(&scope["spec"]["namespaces"])).flatten().collect()
     }
 
-    fn subjects(&self, spec: &Value) -> BTreeSet<Subject> {
+    /// Where a binding, an entitlement or a request is for. `None`: cluster-wide.
+    pub(super) fn target<'a>(&'a self, resource: &'a Value) -> Option<Names<'a>> {
+        let spec = &resource["spec"];
+        match (resource["metadata"]["namespace"].as_str(), spec["scope"].as_str()) {
+            (Some(namespace), _) => Some(Names::from([namespace])),
+            (None, Some(scope)) => Some(self.scope_members(scope)),
+            _ if spec["namespaces"].is_array() => Some(texts(&spec["namespaces"]).into_iter().collect()),
+            _ => self.members(&spec["namespaces"]),
+        }
+    }
+
+    pub(super) fn named(&self, spec: &Value) -> BTreeSet<Subject> {
         let named = items(&spec["subjects"]).iter().filter_map(|subject| {
             let name = text(&subject["name"]);
             match subject["kind"].as_str().unwrap_or("AppUser") {
@@ -124,34 +146,68 @@ impl World {
                 _ => Some(service_account(subject)),
             }
         });
-        let selected = self.all("AppUser").filter(|user| selects(&spec["userSelector"], &user["metadata"]["labels"]));
-        named.chain(selected.map(identity)).collect()
+        named.collect()
     }
 
-    fn claims<'a>(&'a self, binding: &'a Value) -> Vec<Claim<'a>> {
-        let spec = &binding["spec"];
-        let role = self.get(spec["roleRef"]["kind"].as_str().unwrap_or("AppRole"), text(&spec["roleRef"]["name"]));
-        let target = match (binding["metadata"]["namespace"].as_str(), spec["scope"].as_str()) {
-            (Some(namespace), _) => Some(Names::from([namespace])),
-            (None, Some(scope)) => Some(self.scope_members(scope)),
-            (None, None) => self.members(&spec["namespaces"]),
-        };
+    pub(super) fn subjects(&self, spec: &Value) -> BTreeSet<Subject> {
+        let selected = self.all("AppUser").filter(|user| selects(&spec["userSelector"], &user["metadata"]["labels"]));
+        self.named(spec).into_iter().chain(selected.map(identity)).collect()
+    }
+
+    fn user_specs(&self, subject: &Subject) -> impl Iterator<Item = &Value> {
+        self.all("AppUser").filter(move |user| identity(user) == *subject).map(|user| &user["spec"])
+    }
+
+    pub(super) fn has_standing(&self, subject: &Subject) -> bool {
+        self.user_specs(subject).all(|spec| self.is_in_force(spec))
+    }
+
+    /// `None` for a subject who is off-boarded.
+    fn claim<'a>(
+        &'a self,
+        binding: &'a Value,
+        subject: Subject,
+        target: Option<Names<'a>>,
+        waiver: Waiver,
+    ) -> Option<Claim<'a>> {
+        let reference = &binding["spec"]["roleRef"];
+        let role = self.get(reference["kind"].as_str().unwrap_or("AppRole"), text(&reference["name"]));
         let role_limit = role.and_then(|role| self.members(&role["spec"]["namespaces"]));
         let allowed =
             self.settings.allowed_namespaces.as_ref().and_then(|names| self.members(&json!({"names": names})));
-        let claim = |subject: Subject| {
-            let users: Vec<_> = self.all("AppUser").filter(|user| identity(user) == subject).collect();
-            let limits = users.iter().map(|user| self.members(&user["spec"]["namespaces"]));
-            let confinement = narrowed(limits.chain([allowed.clone()]));
-            let reach = narrowed([target.clone(), role_limit.clone(), confinement.clone()]);
-            let active = self.is_in_force(spec) && users.iter().all(|user| self.is_in_force(&user["spec"]));
-            active.then_some(Claim { binding, subject, role, reach, confinement })
-        };
-        self.subjects(spec).into_iter().filter_map(claim).collect()
+        let is_limited = waiver.keeps(Clause::DerivedLimited) && waiver.keeps(Clause::AuthorLimited);
+        let limits = self.user_specs(&subject).filter(|_| is_limited).map(|spec| self.members(&spec["namespaces"]));
+        let confinement = narrowed(limits.chain([allowed]));
+        let reach = narrowed([target, role_limit, confinement.clone()]);
+        let is_spared = waiver.waives(Clause::DerivedOffBoarded) || waiver.waives(Clause::AuthorOffBoarded);
+        let is_active = self.has_standing(&subject) || is_spared;
+        is_active.then_some(Claim { binding, subject, role, reach, confinement, derived_in: None })
+    }
+
+    fn claims<'a>(&'a self, kind: &'a str, waiver: Waiver) -> Vec<Claim<'a>> {
+        let mut claims = Vec::new();
+        for binding in self.all(kind).filter(|binding| self.is_in_force(&binding["spec"])) {
+            let (spec, target) = (&binding["spec"], self.target(binding));
+            for subject in self.subjects(spec) {
+                claims.extend(self.claim(binding, subject, target.clone(), Waiver::default()));
+            }
+            for (subject, places) in self.derived(spec, &target.unwrap_or_default(), waiver) {
+                let waiver = waiver.among([Clause::DerivedLimited, Clause::DerivedOffBoarded]);
+                let claim = self.claim(binding, subject, Some(places.clone()), waiver);
+                claims.extend(claim.map(|claim| Claim { derived_in: Some(places), ..claim }));
+            }
+        }
+        claims
+    }
+
+    fn requested(&self, waiver: Waiver) -> impl Iterator<Item = Claim<'_>> {
+        let active = self.all("AppRequest").filter(move |request| self.phase(request, waiver) == Phase::Active);
+        let waiver = waiver.among([Clause::AuthorLimited, Clause::AuthorOffBoarded]);
+        active.filter_map(move |request| self.claim(request, author(request), self.target(request), waiver))
     }
 
     /// A claim's namespaces, less those in which the subject has a grant on an overriding child of its scope.
-    fn after_overrides<'a>(&'a self, claim: &Claim<'a>, all: &[Claim<'a>]) -> Names<'a> {
+    fn after_overrides<'a>(&'a self, claim: &Claim<'a>, all: &[Claim<'a>], waiver: Waiver) -> Names<'a> {
         let mut left = claim.reach.clone().unwrap_or_default();
         for other in all.iter().filter(|other| other.subject == claim.subject) {
             let name = text(&other.binding["spec"]["scope"]);
@@ -160,27 +216,35 @@ impl World {
             if child
                 .is_some_and(|spec| spec["overridesParent"] == true && spec["parent"] == claim.binding["spec"]["scope"])
             {
-                left = &left - &self.scope_members(name);
+                left = match &other.derived_in {
+                    Some(_) if waiver.waives(Clause::DerivedOverrides) => left,
+                    Some(places) if waiver.keeps(Clause::OverridesOnlyWhereDerived) => &left - places,
+                    _ => &left - &self.scope_members(name),
+                };
             }
         }
         left
     }
 
-    fn after_rank<'a>(&'a self, claim: &Claim<'a>, all: &[Claim<'a>]) -> Names<'a> {
+    fn after_rank<'a>(&'a self, claim: &Claim<'a>, all: &[Claim<'a>], waiver: Waiver) -> Names<'a> {
         let rank = |claim: &Claim<'a>| {
             let rank = &claim.role?["spec"]["rank"];
-            rank["family"].as_str().zip(rank["priority"].as_i64())
+            let takes_part = match claim.binding["kind"] == "AppRequest" {
+                true => waiver.waives(Clause::RequestUnranked),
+                false => claim.derived_in.is_none() || waiver.keeps(Clause::DerivedRanked),
+            };
+            rank["family"].as_str().zip(rank["priority"].as_i64()).filter(|_| takes_part)
         };
         let outranks = |other: &&Claim<'a>| {
             let ranks = rank(other).zip(rank(claim));
             other.subject == claim.subject
                 && ranks.is_some_and(|(theirs, ours)| theirs.0 == ours.0 && theirs.1 > ours.1)
         };
-        let winners = all.iter().filter(outranks);
-        winners.fold(self.after_overrides(claim, all), |left, winner| &left - &self.after_overrides(winner, all))
+        let kept = |claim| self.after_overrides(claim, all, waiver);
+        all.iter().filter(outranks).fold(kept(claim), |left, winner| &left - &kept(winner))
     }
 
-    pub(super) fn holdings<'a>(&'a self) -> Vec<Holding<'a>> {
+    pub(super) fn holdings<'a>(&'a self, waiver: Waiver) -> Vec<Holding<'a>> {
         let mut holdings = Vec::new();
         let mut hold = |subject: &Subject, role: Option<&'a Value>, parts: &[Part], place: Place<'a>| {
             let holding = |&part| Some(Holding { subject: subject.clone(), role: role?, part, place: place.clone() });
@@ -188,11 +252,18 @@ impl World {
         };
         let where_granted = &[Part::Rules, Part::MayGrant];
 
-        let claims: Vec<_> = self.all("ClusterAppRoleBinding").flat_map(|binding| self.claims(binding)).collect();
-        for claim @ Claim { subject, role, reach, confinement, .. } in &claims {
-            let place = reach.as_ref().map_or(Place::Everywhere, |_| Place::In(self.after_rank(claim, &claims)));
+        // A request has no scope, so it takes no part in overrides.
+        let mut claims = self.claims("ClusterAppRoleBinding", waiver);
+        claims.extend(self.requested(waiver));
+        for claim @ Claim { binding, subject, role, reach, confinement, derived_in } in &claims {
+            let place =
+                reach.as_ref().map_or(Place::Everywhere, |_| Place::In(self.after_rank(claim, &claims, waiver)));
             hold(subject, *role, where_granted, place);
-            if reach.as_ref().is_none_or(|names| !names.is_empty()) {
+            let has_cluster_rules = match binding["kind"] == "AppRequest" {
+                true => waiver.keeps(Clause::RequestedClusterRules),
+                false => derived_in.is_none() || waiver.waives(Clause::DerivedWithoutClusterRules),
+            };
+            if has_cluster_rules && reach.as_ref().is_none_or(|names| !names.is_empty()) {
                 hold(
                     subject,
                     *role,
@@ -201,7 +272,7 @@ impl World {
                 );
             }
         }
-        for claim in self.all("AppRoleBinding").flat_map(|binding| self.claims(binding)) {
+        for claim in self.claims("AppRoleBinding", waiver) {
             hold(&claim.subject, claim.role, where_granted, Place::In(claim.reach.unwrap_or_default()));
         }
         for binding in self.all("RoleBinding").chain(self.all("ClusterRoleBinding")) {

@@ -4,6 +4,9 @@ use crate::harness::{Question, ask};
 
 pub const NAMESPACES: [&str; 6] = ["shop-dev", "shop-prod", "lab-dev", "lab-prod", "vault", "platform"];
 pub const GROUPS: [&str; 3] = ["oidc:Blue", "oidc:green", "ops/on-call"];
+pub const ENTITLEMENTS: [&str; 3] = ["offer-0", "offer-1", "offer-2"];
+/// Each gives a right that bears its name, and that other roles seldom give. So who holds them shows in the answers.
+pub const TEAM_ROLES: [&str; 3] = ["team-0", "team-1", "team-2"];
 pub const ROBOT_NAMESPACE: &str = "platform";
 
 /// Someone as the authenticator reports them.
@@ -18,7 +21,7 @@ const IDENTITIES: [Identity; 7] = [
     Identity { username: "ann@example.com", groups: &[GROUPS[0]] },
     Identity { username: "Ben", groups: &[GROUPS[0], GROUPS[1]] },
     Identity { username: "oidc:cy", groups: &[GROUPS[2]] },
-    Identity { username: "dee", groups: &[] },
+    Identity { username: "dee", groups: &["ns:lab-dev-devs", "ns:shop-prod-devs"] },
     Identity { username: "eli", groups: &[] },
     Identity { username: "system:serviceaccount:platform:builder", groups: &[] },
     Identity { username: "system:serviceaccount:platform:scanner", groups: &[] },
@@ -46,7 +49,7 @@ impl Identity {
 const OBJECT_VERBS: &[&str] = &["get", "list", "update", "delete"];
 
 /// Resource, object name, verbs.
-const NAMESPACED: [(&str, &str, &[&str]); 16] = [
+const NAMESPACED: [(&str, &str, &[&str]); 19] = [
     ("pods", "", OBJECT_VERBS),
     ("configmaps", "", OBJECT_VERBS),
     ("secrets", "", OBJECT_VERBS),
@@ -63,15 +66,32 @@ const NAMESPACED: [(&str, &str, &[&str]); 16] = [
     ("approles.rolewright.dev", "role-1", &["bind"]),
     ("reports.console.apps.rolewright.dev", "", &["view", "export"]),
     ("pods.console.apps.rolewright.dev", "", &["view"]),
+    ("leases.coordination.k8s.io", TEAM_ROLES[0], &["delete"]),
+    ("leases.coordination.k8s.io", TEAM_ROLES[1], &["delete"]),
+    ("leases.coordination.k8s.io", TEAM_ROLES[2], &["delete"]),
 ];
 
-const CLUSTER_SCOPED: [(&str, &str, &[&str]); 5] = [
+const CLUSTER_SCOPED: [(&str, &str, &[&str]); 14] = [
     ("nodes", "", &["get", "list", "delete"]),
     ("nodes/proxy", "", &["get"]),
     ("storageclasses.storage.k8s.io", "", &["get", "update"]),
     ("/metrics", "", &["get"]),
     ("/logs/app", "", &["get"]),
+    ("priorityclasses.scheduling.k8s.io", TEAM_ROLES[0], &["delete"]),
+    ("priorityclasses.scheduling.k8s.io", TEAM_ROLES[1], &["delete"]),
+    ("priorityclasses.scheduling.k8s.io", TEAM_ROLES[2], &["delete"]),
+    ("appentitlements.rolewright.dev", ENTITLEMENTS[0], &["request", "approve", "get"]),
+    ("appentitlements.rolewright.dev", ENTITLEMENTS[1], &["request", "approve"]),
+    ("appentitlements.rolewright.dev", ENTITLEMENTS[2], &["request", "approve"]),
+    ("appentitlements.rolewright.dev", "", &["list"]),
+    ("apprequests.rolewright.dev", "", &["list", "create", "delete"]),
+    ("appdecisions.rolewright.dev", "", &["watch", "create", "update"]),
 ];
+
+/// No wildcard that the operator spells out covers these three.
+pub fn is_about_requests(question: &Question) -> bool {
+    ["appentitlements", "apprequests", "appdecisions"].contains(&question.resource.as_str())
+}
 
 pub fn is_cluster_scoped(question: &Question) -> bool {
     let resource = question.qualified_resource();

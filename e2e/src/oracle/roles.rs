@@ -9,6 +9,7 @@ use super::{
     answer::Reading,
     catalogs::{built_in_allows, held_parts},
     matching::{excepts, has, rule_allows, rules_allow, selects},
+    questions::is_about_requests,
 };
 use crate::harness::{Question, items, key_of, text, texts};
 
@@ -98,6 +99,7 @@ impl<'a> Search<'a> {
     }
 
     /// Discovery lists neither URLs, nor the applications' groups, nor `bind`, so an expanded wildcard may lose them.
+    /// It loses the kinds of a request too.
     fn allow(&self, rules: &Value, expanded: bool) -> bool {
         let Question { verb, api_group, resource, .. } = self.question;
         if !expanded || self.reading == Reading::Widest {
@@ -107,6 +109,7 @@ impl<'a> Search<'a> {
             (!resource.starts_with('/') || has(&rule["nonResourceURLs"], resource))
                 && (!api_group.ends_with(".apps.rolewright.dev") || has(&rule["apiGroups"], api_group))
                 && (verb != "bind" || has(&rule["verbs"], verb))
+                && (!is_about_requests(self.question) || has(&rule["resources"], resource))
         };
         items(rules).iter().any(|rule| rule_allows(rule, self.question) && survives(rule))
     }

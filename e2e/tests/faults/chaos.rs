@@ -2,7 +2,9 @@
 //!
 //! ROLEWRIGHT_CHAOS_SEED, ROLEWRIGHT_CHAOS_EDITS and ROLEWRIGHT_CHAOS_FAULTS choose another run.
 
+mod account;
 mod edits;
+mod requests;
 mod tenant;
 mod verdict;
 mod world;
@@ -14,13 +16,17 @@ use std::{
     time::{Duration, Instant},
 };
 
+use account::ACCOUNT;
 use fastrand::Rng;
 use rolewright_e2e::{
-    AccessWatch, Backup, Cluster, Interference, Mutation, Operator, ask,
+    AccessWatch, Backup, Cluster, Interference, Mutation, Operator, ask, key_of,
+    oracle::{Clause, Generator},
     proxy::{Call, Fault, Proxy, Verb},
 };
+use serde_json::Value;
 use tenant::{Tenant, beyond_the_tenant};
-use world::{ANCHOR_BINDING, HOME, OUTSIDER, STEADY, VAULT, World};
+use verdict::member;
+use world::{ANCHOR, ANCHOR_BINDING, CLUSTER_RESOURCE, HOME, HOPEFUL, ON_CALL, OUTSIDER, STEADY, VAULT, World};
 
 use crate::stage::lean_cluster;
 
@@ -58,12 +64,24 @@ const MISHAPS: [Mishap; 13] = [
     Mishap::TenantMeddlesUnchecked,
 ];
 
+/// Whatever the seed, each must decide an answer in some comparison.
+const TRIED: [Clause; 7] = [
+    Clause::DerivedUser,
+    Clause::DerivedGroup,
+    Clause::ReservedName,
+    Clause::RequesterVerbs,
+    Clause::ApproverVerbs,
+    Clause::Approved,
+    Clause::BreakGlass,
+];
+
 struct Chaos<'a> {
     cluster: &'a Cluster,
     proxy: Proxy,
     operator: Operator,
     world: World,
     rng: Rng,
+    generator: Generator,
     tenant: Tenant,
     witnesses: Vec<AccessWatch>,
     answers: usize,
@@ -83,6 +101,15 @@ fn setting(name: &str, default: u64) -> u64 {
     std::env::var(&name).map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("set {name} to a whole number")))
 }
 
+/// Of the RoleBindings on which steady access rests, and of the created ServiceAccount.
+fn lasting_uids(cluster: &Cluster) -> [Value; 3] {
+    let is_on_call = |binding: &Value| key_of(binding).contains(&format!("rolewright:{ANCHOR}-{ON_CALL}:request:"));
+    let requested =
+        cluster.list_where("RoleBinding", HOME, "").into_iter().find(is_on_call).expect("the request's binding");
+    [cluster.get("RoleBinding", ANCHOR_BINDING), requested, cluster.get("ServiceAccount", ACCOUNT)]
+        .map(|object| object["metadata"]["uid"].clone())
+}
+
 #[test]
 fn steady_access_holds_and_the_cluster_ends_as_planned() {
     let (seed, edits, faults) = (setting("SEED", 1), setting("EDITS", 156), setting("FAULTS", 13).max(1));
@@ -90,8 +117,7 @@ fn steady_access_holds_and_the_cluster_ends_as_planned() {
     let start = Instant::now();
     let cluster = lean_cluster();
     let mut chaos = Chaos::begin(&cluster, Rng::with_seed(seed));
-    let anchor_uid = || cluster.get("RoleBinding", ANCHOR_BINDING)["metadata"]["uid"].clone();
-    let first_uid = anchor_uid();
+    let (first_uids, mut untried) = (lasting_uids(&cluster), Clause::ALL.to_vec());
 
     let (mut deck, mut dealt, mut comparisons) = (Vec::new(), BTreeMap::<Mishap, usize>::new(), 0);
     for round in 0..faults {
@@ -106,13 +132,17 @@ fn steady_access_holds_and_the_cluster_ends_as_planned() {
         // A later restart would hide what this fault left behind; but some faults should overlap, too.
         if chaos.rng.u8(..3) > 0 || round + 1 == faults {
             verdict::wait_until_as_planned(&cluster, &chaos.world);
+            let tried = verdict::deciding_clauses(&chaos.world, &untried);
+            untried.retain(|clause| !tried.contains(clause));
             comparisons += 1;
         }
         assert_eq!(chaos.operator.exit_status(), None, "the operator ended by itself");
     }
     cluster.wait_all_settled();
     chaos.dismiss_witnesses();
-    assert_eq!(anchor_uid(), first_uid, "the steady user's RoleBinding was replaced");
+    assert_eq!(lasting_uids(&cluster), first_uids, "a steady RoleBinding or the ServiceAccount was replaced");
+    eprintln!("chaos: clauses that decided no answer: {untried:?}");
+    assert!(!TRIED.iter().any(|clause| untried.contains(clause)), "one of {TRIED:?} decided no answer");
     eprintln!(
         "chaos: passed in {} s with {dealt:?}; {} answers about steady access; {} writes by the tenant; \
          {comparisons} times equal to the plan",
@@ -124,9 +154,11 @@ fn steady_access_holds_and_the_cluster_ends_as_planned() {
 
 impl<'a> Chaos<'a> {
     fn begin(cluster: &'a Cluster, mut rng: Rng) -> Self {
-        let world = edits::populate(cluster, &mut rng);
+        let mut generator = edits::generator(&mut rng);
+        let world = edits::populate(cluster, &mut rng, &mut generator);
         let proxy = Proxy::start(cluster.endpoint());
         let operator = cluster.operator().args(&["--watch-timeout=2s"]).through(proxy.endpoint()).start();
+        account::add_to(cluster);
         verdict::wait_until_as_planned(cluster, &world);
         let mut chaos = Self {
             cluster,
@@ -134,6 +166,7 @@ impl<'a> Chaos<'a> {
             operator,
             world,
             rng,
+            generator,
             tenant: Tenant::new(cluster),
             witnesses: Vec::new(),
             answers: 0,
@@ -170,6 +203,7 @@ impl<'a> Chaos<'a> {
             // Varies how far the operator gets between two edits.
             thread::sleep(Duration::from_millis(self.rng.u64(..60)));
             edits::make_one(self.cluster, &mut self.world, &mut self.rng);
+            edits::make_one_for_teams(self.cluster, &mut self.world, &mut self.rng, &mut self.generator);
         }
     }
 
@@ -243,10 +277,17 @@ impl<'a> Chaos<'a> {
 
     fn call_witnesses(&mut self) {
         let reads = |user, namespace| ask(user, "get", "pods").within(namespace);
-        self.witnesses = vec![
-            self.cluster.never_denied(&[reads(STEADY, HOME)]),
-            self.cluster.never_allowed(&[reads(OUTSIDER, HOME), reads(OUTSIDER, "ns-0"), reads(STEADY, VAULT)]),
+        let allowed = [reads(STEADY, HOME), reads(ON_CALL, HOME), member("pods").within(HOME)];
+        let denied = [
+            reads(OUTSIDER, HOME),
+            reads(OUTSIDER, "ns-0"),
+            reads(STEADY, VAULT),
+            reads(ON_CALL, "ns-0"),
+            reads(HOPEFUL, HOME),
+            member("pods").within("ns-0"),
+            member(CLUSTER_RESOURCE),
         ];
+        self.witnesses = vec![self.cluster.never_denied(&allowed), self.cluster.never_allowed(&denied)];
     }
 
     fn dismiss_witnesses(&mut self) {

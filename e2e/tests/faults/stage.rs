@@ -1,13 +1,14 @@
-//! One control plane for the tests that run operators of their own. They take turns, and each finds it reset.
+//! Two control planes for the tests that run operators of their own. They take turns, and each finds its own reset.
 
 use std::{
     ops::Deref,
-    sync::{LazyLock, Mutex, MutexGuard, PoisonError},
+    sync::{LazyLock, Mutex, MutexGuard, TryLockError},
+    thread,
     time::Duration,
 };
 
 use rolewright_e2e::{
-    Client, Cluster, OUR_KINDS, Operator, Question, ask, eventually_within, in_parallel, key_of, proxy::Proxy, text,
+    Client, Cluster, Operator, Question, ask, eventually_within, in_parallel, key_of, proxy::Proxy, text,
 };
 use serde_json::{Value, json};
 
@@ -23,7 +24,7 @@ metadata: {name: reader}
 spec: {rules: [{apiGroups: [''], resources: [pods], verbs: [get]}]}
 ";
 
-pub struct Stage(MutexGuard<'static, Cluster>);
+pub struct Stage(MutexGuard<'static, LazyLock<Cluster>>);
 
 impl Deref for Stage {
     type Target = Cluster;
@@ -36,9 +37,20 @@ impl Deref for Stage {
 impl Stage {
     /// No operator runs. The namespaces `shop` and `depot` and the AppRole `reader` exist.
     pub fn take() -> Self {
-        static CLUSTER: LazyLock<Mutex<Cluster>> = LazyLock::new(|| Mutex::new(lean_cluster()));
-        let stage = Self(CLUSTER.lock().unwrap_or_else(PoisonError::into_inner));
-        let ours = OUR_KINDS.iter().flat_map(|kind| stage.list(kind));
+        // These tests mostly wait, so two at a time take little more than half as long.
+        static CLUSTERS: [Mutex<LazyLock<Cluster>>; 2] = [const { Mutex::new(LazyLock::new(lean_cluster)) }; 2];
+        let if_free = |cluster: &'static Mutex<_>| match cluster.try_lock() {
+            Ok(held) => Some(held),
+            Err(TryLockError::Poisoned(after_a_failure)) => Some(after_a_failure.into_inner()),
+            Err(TryLockError::WouldBlock) => None,
+        };
+        let stage = loop {
+            match CLUSTERS.iter().find_map(if_free) {
+                Some(held) => break Self(held),
+                None => thread::sleep(Duration::from_millis(20)),
+            }
+        };
+        let ours = stage.resources().into_iter();
         for object in ours.chain(stage.generated()).chain(stage.list_where("Lease", "rolewright-system", "")) {
             stage.delete(text(&object["kind"]), &key_of(&object));
         }

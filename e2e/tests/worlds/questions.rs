@@ -7,13 +7,13 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 use rolewright_e2e::{
-    Cluster, Output, Question, ask, items, key_of, manifest,
-    oracle::{Generator, World, identities},
+    Cluster, Output, Question, ask, eventually, items, key_of, manifest,
+    oracle::{Clause, ENTITLEMENTS, Generator, Oracle, TEAM_ROLES, World, identities},
     rolewright, text, wait_until,
 };
 use serde_json::{Value, json};
 
-use crate::command_line::{can, is_among, request_words};
+use crate::command_line::{can, is_among, request_words, statement};
 
 const DUMPED: &str = "namespaces,serviceaccounts,clusterroles,roles,clusterrolebindings,rolebindings";
 const NAMESPACED: [&str; 12] = [
@@ -33,6 +33,9 @@ const NAMESPACED: [&str; 12] = [
 const CLUSTER_SCOPED: [&str; 6] =
     ["nodes", "nodes/proxy", "storageclasses.storage.k8s.io", "/metrics", "/logs", "/logs/app"];
 const VERBS: [&str; 6] = ["get", "list", "watch", "create", "patch", "delete"];
+
+/// Each must decide an answer.
+const TRIED: [Clause; 3] = [Clause::DerivedGroup, Clause::RequesterVerbs, Clause::Approved];
 
 /// How many of each a world has.
 #[derive(Clone, Copy)]
@@ -148,20 +151,10 @@ fn rights(rng: &mut Rng, size: Size) -> BTreeSet<(Question, bool)> {
         let name = if resource.starts_with('/') { "" } else { pick(rng, &["", "", "web", "db"]) };
         rights.insert((ask("", pick(rng, &VERBS), resource).named(name), is_namespaced));
     }
+    // What grants by label, requests and entitlements give.
+    rights.extend(TEAM_ROLES.map(|role| (ask("", "delete", "leases.coordination.k8s.io").named(role), true)));
+    rights.insert((ask("", "request", "appentitlements.rolewright.dev").named(pick(rng, &ENTITLEMENTS)), false));
     rights
-}
-
-fn statement(question: &Question) -> Value {
-    let groups: Vec<_> = question.groups.iter().filter(|group| !group.starts_with("system:")).collect();
-    let claim = request_words(&question.clone().within("")).join(" ");
-    let mut statement = json!({"user": question.user, "must": claim});
-    if !groups.is_empty() {
-        statement["groups"] = json!(groups);
-    }
-    if !question.namespace.is_empty() {
-        statement["namespaces"] = json!([question.namespace]);
-    }
-    statement
 }
 
 /// Kubernetes' controller goes over every aggregated role at each change, and this one takes it three rounds.
@@ -191,14 +184,17 @@ fn can_and_who_can_agree_with_the_api_server_live_and_on_a_dump() {
     places.iter().for_each(|name| cluster.create_namespace(name));
     places.extend(["shop-dev", "lab-prod", "vault", "kube-public", ""].map(String::from));
     let (mut asked, mut allowed, mut sampled, mut applied) = (0, 0, 0, World::default());
+    let (oracle, mut untried) = (Oracle::new(World::of_new_cluster(&cluster)), TRIED.to_vec());
     let mut seeds = crate::seeds(200..1000);
     while asked < wanted {
         let seed = seeds.next().expect("enough seeds for the questions");
-        let (rng, world) = (&mut Rng::with_seed(seed), Generator::new(seed).world());
+        let (rng, mut world) = (&mut Rng::with_seed(seed), Generator::new(seed).world());
         let _operator = cluster.operator().args(&world.settings.flags()).start();
         world.apply_over(&applied, &cluster);
         let natives = native_rbac(rng, size);
         natives.iter().for_each(|object| drop(cluster.create(object)));
+        world.wait_out_short_times();
+        eventually("each request to have its phase", || oracle.compare_phases(&world, &cluster));
         cluster.wait_all_settled();
         let (people, rights) = (people(rng, size), rights(rng, size));
         let questions_about = |(right, is_namespaced): &(Question, bool)| -> Vec<_> {
@@ -249,7 +245,10 @@ fn can_and_who_can_agree_with_the_api_server_live_and_on_a_dump() {
         (asked, allowed) = (asked + answers.len(), allowed + answers.iter().filter(|it| **it).count());
         println!("seed {seed}: {asked} questions so far, {allowed} allowed; {sampled} runs of `can`");
         natives.iter().for_each(|object| cluster.delete(text(&object["kind"]), &key_of(object)));
+        let decided = oracle.decided(&world, &questions, &untried);
+        untried.retain(|clause| !decided.contains_key(clause));
         applied = world;
     }
     assert!(allowed * 50 > asked && allowed * 10 < asked * 9, "{allowed} of {asked} are allowed, which shows little");
+    assert!(untried.is_empty() || std::env::var_os(crate::SEEDS).is_some(), "{untried:?} decided no answer");
 }

@@ -1,15 +1,23 @@
 //! Random edits, each made to the test's picture of the world and to the cluster alike.
 
 use fastrand::Rng;
-use rolewright_e2e::{Client, MANAGED, key_of, text};
+use rolewright_e2e::{
+    Client, MANAGED, key_of,
+    oracle::{Generator, Identity, TEAM_ROLES},
+    text,
+};
 use serde_json::{Value, json};
 
-use super::world::{
-    ANCHOR, Grant, HOME, INTRUDER, OUTSIDER, RESOURCES, Role, STEADY, Target, User, VAULT, World, namespace_manifest,
+use super::{
+    account, requests,
+    world::{
+        ANCHOR, Grant, HOME, INTRUDER, OUTSIDER, REQUESTED_RESOURCES, RESOURCES, Role, STEADY, Target, User, VAULT,
+        World, namespace_manifest,
+    },
 };
 
 /// These are never deleted, so resources may name them.
-const NAMESPACES: [&str; 5] = ["ns-0", "ns-1", "ns-2", "ns-3", HOME];
+pub const NAMESPACES: [&str; 5] = ["ns-0", "ns-1", "ns-2", "ns-3", HOME];
 const PASSING_NAMESPACES: usize = 3;
 const TIERS: [&str; 3] = ["gold", "silver", "bronze"];
 const ROLES: [&str; 5] = ["role-0", "role-1", "role-2", "role-3", "role-4"];
@@ -27,11 +35,20 @@ fn some(rng: &mut Rng, names: &[&str], odds: u8) -> Vec<String> {
     names.iter().filter(|_| rng.u8(..odds) == 0).map(|name| (*name).to_owned()).collect()
 }
 
-pub fn populate(client: &Client, rng: &mut Rng) -> World {
-    let mut world = World::default();
-    world.namespaces.extend(NAMESPACES.iter().chain([&VAULT]).map(|name| ((*name).to_owned(), one(rng, &TIERS))));
+/// Draws requests, and the fields of the account.
+pub fn generator(rng: &mut Rng) -> Generator {
+    let people = USERS.map(|username| Identity { username, groups: &[] });
+    Generator::among(rng.u64(..), &people, &NAMESPACES)
+}
+
+pub fn populate(client: &Client, rng: &mut Rng, generator: &mut Generator) -> World {
+    let mut world = World { account: generator.account_fields(), ..World::default() };
+    world.namespaces.extend(NAMESPACES.iter().chain([&VAULT]).map(|name| ((*name).to_owned(), labels(rng))));
     world.roles.extend(ROLES.map(|name| (name.to_owned(), role(rng))));
     world.roles.insert(ANCHOR.to_owned(), anchor_role(rng));
+    for (name, resource) in TEAM_ROLES.into_iter().zip(REQUESTED_RESOURCES) {
+        world.roles.insert(name.to_owned(), Role { resources: vec![resource.to_owned()], ..Role::default() });
+    }
     world.users.extend(USERS.map(|name| (name.to_owned(), user(rng, name))));
     world.users.insert(STEADY.to_owned(), User { team: "none".to_owned(), disabled: false, limit: None });
     world.grants.extend((0..CLUSTER_GRANTS + LOCAL_GRANTS).map(|index| grant(rng, index)));
@@ -39,7 +56,21 @@ pub fn populate(client: &Client, rng: &mut Rng) -> World {
     for manifest in world.manifests() {
         client.apply_object(&manifest);
     }
+    requests::populate(client, &mut world, generator);
     world
+}
+
+/// Goes with each other edit, and often does nothing.
+pub fn make_one_for_teams(client: &Client, world: &mut World, rng: &mut Rng, generator: &mut Generator) {
+    match rng.u8(..12) {
+        0..6 => requests::edit(client, world, |world| generator.edit_requests(world)),
+        6 => {
+            world.account = generator.account_fields();
+            client.apply_object(&world.robot_manifest());
+        }
+        7 => account::tamper(client, rng),
+        _ => {}
+    }
 }
 
 pub fn make_one(client: &Client, world: &mut World, rng: &mut Rng) {
@@ -69,8 +100,8 @@ pub fn make_one(client: &Client, world: &mut World, rng: &mut Rng) {
         }
         12..14 => {
             let name = rng.choice(world.namespaces.keys()).unwrap().clone();
-            let tier = one(rng, &TIERS);
-            (namespace_manifest(&name, &tier), put(&mut world.namespaces, name, tier, false))
+            let labels = labels(rng);
+            (namespace_manifest(&name, &labels), put(&mut world.namespaces, name, labels, false))
         }
         14 => return replace_namespace(client, world, rng),
         _ => return tamper(client, rng),
@@ -94,9 +125,9 @@ fn put<T>(entries: &mut std::collections::BTreeMap<String, T>, name: String, val
 fn replace_namespace(client: &Client, world: &mut World, rng: &mut Rng) {
     let passing: Vec<String> = world.namespaces.keys().filter(|name| name.starts_with("passing")).cloned().collect();
     let name = format!("passing-{:03}", passing.len() + world.deleted_namespaces.len());
-    let tier = one(rng, &TIERS);
-    client.apply_object(&namespace_manifest(&name, &tier));
-    world.namespaces.insert(name, tier);
+    let labels = labels(rng);
+    client.apply_object(&namespace_manifest(&name, &labels));
+    world.namespaces.insert(name, labels);
     if passing.len() == PASSING_NAMESPACES {
         client.delete("Namespace", &passing[0]);
         world.namespaces.remove(&passing[0]);
@@ -112,11 +143,33 @@ fn tamper(client: &Client, rng: &mut Rng) {
     let Some(key) = keys.get(place % keys.len().max(1)) else { return };
     let patch: Value = match kind.as_str() {
         "RoleBinding" => json!({"subjects": [{"kind": "User", "name": INTRUDER}]}),
+        // The steady user may be a requester, and must not read pods everywhere even for a moment.
+        _ if key.contains(":entitlement:") => {
+            json!({"rules": [{"apiGroups": ["rolewright.dev"], "resources": ["appentitlements"], "verbs": ["*"]}]})
+        }
         _ => json!({"rules": [{"apiGroups": [""], "resources": RESOURCES, "verbs": ["get"]}]}),
     };
     let outcome = if delete { client.try_delete(&kind, key) } else { client.try_patch(&kind, key, &patch) };
     // The operator may have removed it since the list.
     assert!(outcome.as_ref().err().is_none_or(|error| error.code == 404), "cannot tamper with {key}: {outcome:?}");
+}
+
+fn labels(rng: &mut Rng) -> Value {
+    let mut labels = json!({"tier": one(rng, &TIERS), "realm": "system"});
+    if rng.u8(..6) > 0 {
+        labels["lead"] = one(rng, &["0", "1", "2", "3", "4", ""]).into();
+    }
+    labels
+}
+
+/// The last would make a group of everyone.
+fn subjects_from_namespace() -> [Value; 4] {
+    [
+        json!({"kind": "User", "prefix": "user-", "label": "lead"}),
+        json!({"kind": "ServiceAccount", "name": "robot"}),
+        json!({"kind": "Group", "prefix": "team:"}),
+        json!({"kind": "Group", "label": "realm", "suffix": ":authenticated"}),
+    ]
 }
 
 fn role(rng: &mut Rng) -> Role {
@@ -149,6 +202,7 @@ fn grant(rng: &mut Rng, index: usize) -> (String, Grant) {
         app_users: some(rng, &USERS, 4),
         logins: some(rng, &USERS, 8),
         team: (rng.u8(..4) == 0).then(|| one(rng, &TEAMS)),
+        from_namespace: subjects_from_namespace().into_iter().filter(|_| rng.bool()).collect(),
         expired: rng.u8(..8) == 0,
         target,
     };
@@ -162,6 +216,7 @@ fn anchor_grant(rng: &mut Rng) -> Grant {
         app_users: [some(rng, &USERS, 2), vec![STEADY.to_owned()]].concat(),
         logins: vec![OUTSIDER.to_owned()],
         team: None,
+        from_namespace: subjects_from_namespace()[rng.usize(..3)..].into(),
         expired: false,
         target: Target::Namespaces { names, tier: rng.bool().then(|| one(rng, &TIERS)) },
     }

@@ -1,17 +1,23 @@
 //! Whether the cluster equals the plan: object by object against `rolewright render`, and answer by answer
-//! against the test's own reading of the rules, which shares no code with the operator.
+//! against the oracle, which shares no code with the operator.
 
 use std::{collections::BTreeSet, time::Duration};
 
 use rolewright_e2e::{
-    Cluster, Question, ask, documents, eventually, eventually_within, items, key_of, rolewright, text,
+    Cluster, Question, ask, documents, eventually, eventually_within, items, key_of,
+    oracle::{Clause, ENTITLEMENTS, Oracle},
+    rolewright, text,
 };
 use serde_json::{Value, json};
 
 use super::{
-    edits::USERS,
+    account,
+    edits::{NAMESPACES, USERS},
     tenant::beyond_the_tenant,
-    world::{CLUSTER_RESOURCE, INTRUDER, RESOURCES, STEADY, World},
+    world::{
+        CLUSTER_RESOURCE, HOME_TEAM, HOPEFUL, INTRUDER, ON_CALL, OUTSIDER, REQUESTED_RESOURCES, RESOURCES, ROBOT,
+        STEADY, World,
+    },
 };
 
 /// docs/operations.md, with `--watch-timeout=2s`: 7 s for a silent watch, 4 s before it is tried again, and 5 s for a
@@ -19,11 +25,14 @@ use super::{
 const BOUND: Duration = Duration::from_secs(7 + 4 + 5 + 4);
 
 pub fn wait_until_as_planned(cluster: &Cluster, world: &World) {
+    let whole = world.for_oracle();
+    whole.wait_out_short_times();
     let list = json!({"apiVersion": "v1", "kind": "List", "items": world.manifests()});
     let file = cluster.scratch().write("world.json", list.to_string());
     let rendered = documents(&rolewright(&["render", "-f", file.to_str().unwrap(), "-o", "yaml"]).success());
     let plan: BTreeSet<String> = rendered.iter().map(essence).collect();
-    let (questions, expected) = expectations(world);
+    let questions = questions(world);
+    let expected = Option::<Vec<_>>::from_iter(oracle().answers(&whole, &questions)).expect("no answer is left open");
     assert!(expected.contains(&true) && expected.contains(&false));
 
     let denied =
@@ -38,12 +47,15 @@ pub fn wait_until_as_planned(cluster: &Cluster, world: &World) {
             let [missing, surplus] = [plan.difference(&actual), actual.difference(&plan)].map(Vec::from_iter);
             return Err(format!("missing: {missing:#?}\nsurplus: {surplus:#?}"));
         }
+        whole.compare_accounts(cluster)?;
+        oracle().compare_phases(&whole, cluster)?;
         let answers = cluster.answers(&questions);
         match (0..questions.len()).find(|&index| answers[index] != expected[index]) {
             Some(index) => Err(format!("allowed={} for {}, in {list:#}", answers[index], questions[index])),
             None => Ok(()),
         }
     });
+    account::assert_additions_stay(cluster);
 }
 
 pub fn wait_all_denied(cluster: &Cluster, mut questions: Vec<Question>) {
@@ -67,13 +79,39 @@ fn essence(object: &Value) -> String {
     format!("{} {} {content}", text(&object["kind"]), key_of(object))
 }
 
-fn expectations(world: &World) -> (Vec<Question>, Vec<bool>) {
-    let places = || world.namespaces.keys().map(|name| Some(name.as_str())).chain([None]);
+/// Someone in `HOME_TEAM`, and in the group that no label may name.
+pub fn member(resource: &str) -> Question {
+    ask("member", "get", resource).in_groups(&[HOME_TEAM, "system:authenticated"])
+}
+
+fn questions(world: &World) -> Vec<Question> {
+    let places = || world.namespaces.keys().map(String::as_str).chain([""]);
     let namespaced = RESOURCES.into_iter().flat_map(|resource| places().map(move |place| (resource, place)));
-    let targets: Vec<_> = namespaced.chain([(CLUSTER_RESOURCE, None)]).collect();
-    let users = USERS.into_iter().chain([STEADY, INTRUDER]);
-    let expect = |user, (resource, place): (&str, Option<&str>)| {
-        (ask(user, "get", resource).within(place.unwrap_or_default()), world.allows(user, resource, place))
-    };
-    users.flat_map(|user| targets.iter().map(move |target| expect(user, *target))).unzip()
+    let mut questions = Vec::new();
+    for (resource, place) in namespaced.chain([(CLUSTER_RESOURCE, "")]) {
+        let users = USERS.into_iter().chain([STEADY, INTRUDER, ON_CALL, HOPEFUL, ROBOT]);
+        let people = users.map(|user| ask(user, "get", resource)).chain([member(resource)]);
+        questions.extend(people.map(|question| question.within(place)));
+    }
+    for user in USERS {
+        for resource in REQUESTED_RESOURCES {
+            questions.extend(NAMESPACES.into_iter().chain([""]).map(|place| ask(user, "get", resource).within(place)));
+        }
+        for verb in ["request", "approve"] {
+            questions.extend(ENTITLEMENTS.map(|name| ask(user, verb, "appentitlements.rolewright.dev").named(name)));
+        }
+    }
+    questions
+}
+
+/// The clauses that decide an answer for one of those whose access the edits change.
+pub fn deciding_clauses(world: &World, clauses: &[Clause]) -> Vec<Clause> {
+    let mut questions = questions(world);
+    questions.retain(|question| ![ON_CALL, HOPEFUL, OUTSIDER].contains(&question.user.as_str()));
+    oracle().decided(&world.for_oracle(), &questions, clauses).into_keys().collect()
+}
+
+/// With no controller manager, Kubernetes' own roles give nothing.
+fn oracle() -> Oracle {
+    Oracle::new(Default::default())
 }

@@ -1,7 +1,8 @@
-//! What the test has asked for, and the access that this must give by the documented rules.
+//! What the test has asked for.
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use rolewright_e2e::oracle;
 use serde_json::{Value, json};
 
 use crate::stage::{BINDING, resource};
@@ -10,6 +11,13 @@ use crate::stage::{BINDING, resource};
 pub const STEADY: &str = "steady";
 /// Named and selected by bindings, but disabled throughout.
 pub const OUTSIDER: &str = "outsider";
+/// Holds the role `anchor` in `HOME` throughout, by a request.
+pub const ON_CALL: &str = "on-call";
+/// Asks for it there, and never gets it.
+pub const HOPEFUL: &str = "hopeful";
+/// Holds it there throughout, as the group that the anchor binding makes of the namespace's name.
+pub const HOME_TEAM: &str = "team:home";
+pub const ROBOT: &str = "system:serviceaccount:home:robot";
 pub const HOME: &str = "home";
 /// The anchor binding selects it at times, and always excepts it.
 pub const VAULT: &str = "vault";
@@ -19,19 +27,25 @@ pub const ANCHOR_BINDING: &str = "home/rolewright:anchor:anchor";
 pub const INTRUDER: &str = "intruder";
 
 pub const RESOURCES: [&str; 4] = ["pods", "services", "configmaps", "endpoints"];
+/// One for each of the roles that only entitlements name, so that no standing access hides what a request gives.
+pub const REQUESTED_RESOURCES: [&str; 3] = ["secrets", "limitranges", "podtemplates"];
 pub const CLUSTER_RESOURCE: &str = "nodes";
 
 #[derive(Clone, Default)]
 pub struct World {
-    /// With their label `tier`.
-    pub namespaces: BTreeMap<String, String>,
+    /// With their labels.
+    pub namespaces: BTreeMap<String, Value>,
     pub deleted_namespaces: BTreeSet<String>,
     pub roles: BTreeMap<String, Role>,
     pub users: BTreeMap<String, User>,
     pub grants: BTreeMap<String, Grant>,
+    /// The fields of `ROBOT`'s ServiceAccount.
+    pub account: Value,
+    /// Entitlements, requests and decisions, as they were stored.
+    pub requests: Vec<Value>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Role {
     pub resources: Vec<String>,
     pub reads_nodes: bool,
@@ -52,6 +66,7 @@ pub struct Grant {
     pub app_users: Vec<String>,
     pub logins: Vec<String>,
     pub team: Option<String>,
+    pub from_namespace: Vec<Value>,
     pub expired: bool,
     pub target: Target,
 }
@@ -69,73 +84,29 @@ pub enum Target {
 
 impl World {
     pub fn manifests(&self) -> Vec<Value> {
-        let namespaces = self.namespaces.iter().map(|(name, tier)| namespace_manifest(name, tier));
+        let namespaces = self.namespaces.iter().map(|(name, labels)| namespace_manifest(name, labels));
         namespaces
             .chain(self.roles.iter().map(|(name, role)| role.manifest(name)))
             .chain(self.users.iter().map(|(name, user)| user.manifest(name)))
             .chain(self.grants.iter().map(|(name, grant)| grant.manifest(name)))
+            .chain([self.robot_manifest()])
+            .chain(self.requests.clone())
             .collect()
     }
 
-    /// Whether `user` may get `resource` in `namespace`, or with `None` across the cluster.
-    pub fn allows(&self, user: &str, resource: &str, namespace: Option<&str>) -> bool {
-        let limit = self.users.get(user).and_then(|user| user.limit.as_ref());
-        let reaches = |grant: &Grant, namespace: &str| {
-            limit.is_none_or(|limit| limit.iter().any(|name| name == namespace)) && self.covers(grant, namespace)
-        };
-        self.grants.values().filter(|grant| self.is_for(grant, user)).any(|grant| {
-            let roles = self.with_includes(&grant.role);
-            if resource == CLUSTER_RESOURCE {
-                return !matches!(grant.target, Target::Local(_))
-                    && roles.iter().any(|role| role.reads_nodes)
-                    && self.namespaces.keys().any(|namespace| reaches(grant, namespace));
-            }
-            let there = match namespace {
-                Some(namespace) => reaches(grant, namespace),
-                None => matches!(grant.target, Target::ClusterWide) && limit.is_none(),
-            };
-            there && roles.iter().any(|role| role.resources.iter().any(|name| name == resource))
-        })
+    pub fn for_oracle(&self) -> oracle::World {
+        self.manifests().into_iter().collect()
     }
 
-    fn is_for(&self, grant: &Grant, name: &str) -> bool {
-        let named = |names: &[String]| names.iter().any(|other| other == name);
-        !grant.expired
-            && match self.users.get(name) {
-                None => named(&grant.logins),
-                Some(user) if user.disabled => false,
-                Some(user) => {
-                    named(&grant.logins) || named(&grant.app_users) || grant.team.as_ref() == Some(&user.team)
-                }
-            }
-    }
-
-    fn covers(&self, grant: &Grant, namespace: &str) -> bool {
-        match &grant.target {
-            Target::ClusterWide => true,
-            Target::Local(own) => own == namespace,
-            Target::Namespaces { names, tier } => {
-                namespace != VAULT
-                    && (names.iter().any(|name| name == namespace)
-                        || tier.as_ref() == Some(&self.namespaces[namespace]))
-            }
-        }
-    }
-
-    fn with_includes<'a>(&'a self, name: &'a str) -> Vec<&'a Role> {
-        let (mut seen, mut pending, mut roles) = (BTreeSet::new(), vec![name], Vec::new());
-        while let Some(name) = pending.pop() {
-            if let Some(role) = self.roles.get(name).filter(|_| seen.insert(name)) {
-                pending.extend(role.includes.iter().map(String::as_str));
-                roles.push(role);
-            }
-        }
-        roles
+    pub fn robot_manifest(&self) -> Value {
+        let mut account = self.account.clone();
+        (account["namespace"], account["name"], account["create"]) = (HOME.into(), "robot".into(), true.into());
+        resource("AppUser", "robot", json!({"serviceAccount": account}))
     }
 }
 
-pub fn namespace_manifest(name: &str, tier: &str) -> Value {
-    json!({"apiVersion": "v1", "kind": "Namespace", "metadata": {"name": name, "labels": {"tier": tier}}})
+pub fn namespace_manifest(name: &str, labels: &Value) -> Value {
+    json!({"apiVersion": "v1", "kind": "Namespace", "metadata": {"name": name, "labels": labels}})
 }
 
 impl Role {
@@ -178,6 +149,7 @@ impl Grant {
             Target::ClusterWide => manifest["spec"]["clusterWide"] = json!(true),
             Target::Namespaces { names, tier } => {
                 manifest["spec"]["namespaces"] = json!({"names": names, "except": [VAULT]});
+                manifest["spec"]["subjectsFromNamespace"] = json!(self.from_namespace);
                 if let Some(tier) = tier {
                     manifest["spec"]["namespaces"]["selector"] = json!({"matchLabels": {"tier": tier}});
                 }

@@ -4,9 +4,10 @@
 use std::{collections::BTreeSet, time::Duration};
 
 use rolewright_e2e::{
-    NATIVE_KINDS, OUR_KINDS, Operator, ask, eventually,
+    NATIVE_KINDS, OUR_KINDS, Operator, app_decision, app_request, ask, eventually,
+    oracle::World,
     proxy::{Call, Fault, Proxy, Verb},
-    throughout, wait_until,
+    throughout, wait_until, yaml,
 };
 
 use crate::stage::{BINDING, Stage, binding, furnish, lean_cluster, reads};
@@ -52,15 +53,38 @@ metadata: {name: local, namespace: depot}
 spec: {roleRef: {name: reader}, subjects: [{name: robot}]}
 ";
 
+const ENTITLEMENT: &str = "
+apiVersion: rolewright.dev/v1alpha1
+kind: AppEntitlement
+metadata: {name: reading}
+spec:
+  roleRef: {name: reader}
+  namespaces: {names: [shop]}
+  requesters: {subjects: [{kind: User, name: ann}, {kind: User, name: ben}]}
+  approvers: {subjects: [{kind: User, name: cy}]}
+  maxDuration: 1h
+";
+
+/// Without the list of decisions, Ann's request would look unanswered. Ben's is revoked.
+fn add_requests(stage: &Stage) {
+    let spec = "{entitlement: reading, roleRef: {name: reader}, namespaces: [shop], duration: 1h}";
+    let [ann, ben] = ["ann", "ben"].map(|author| app_request(author, author, spec));
+    let decisions =
+        [(&ann, "Approve"), (&ben, "Approve"), (&ben, "Revoke")].map(|(on, verdict)| app_decision(on, "cy", verdict));
+    World::from_iter(decisions.into_iter().chain([yaml(ENTITLEMENT), ann, ben])).apply_over(&World::default(), stage);
+}
+
 /// Long enough for an operator that does not wait to have written something.
 const WINDOW: Duration = Duration::from_millis(300);
 
 /// Leaves the cluster converged and the operator stopped. Returns the resources that it listed.
 fn converge(stage: &Stage) -> BTreeSet<String> {
     stage.apply(WORLD);
+    add_requests(stage);
     let (mut operator, proxy) = stage.proxied_operator(&[]);
     stage.wait_all_ready();
     stage.wait_allowed(&ask("system:serviceaccount:shop:robot", "list", "deployments.apps").within("shop"));
+    stage.wait_allowed(&reads("ann"));
     wait_until_silent(&proxy);
     operator.stop();
     proxy.calls(|call| call.verb == Verb::List).into_iter().map(|call| call.resource).collect()
