@@ -1,6 +1,6 @@
 //! `subjectsFromNamespace`: each namespace says who gets the role in it, and can say no more than that.
 
-use rolewright_e2e::{Case, Question, ask, findings, in_parallel, is_ready, items, text, texts, wait_until};
+use rolewright_e2e::{Case, MANAGED, Question, ask, findings, in_parallel, is_ready, items, text, texts, wait_until};
 use serde_json::{Value, json};
 
 use crate::{GRANT, list, lists_pods};
@@ -11,7 +11,7 @@ fn member_lists(group: &str, resource: &str, namespace: &str) -> Question {
 
 /// The subjects of the generated RoleBindings in a namespace, each as `Kind name`.
 fn bound(t: &Case, namespace: &str) -> Vec<String> {
-    let bindings = t.list_where("RoleBinding", namespace, rolewright_e2e::MANAGED);
+    let bindings = t.list_where("RoleBinding", namespace, MANAGED);
     let own = bindings.iter().filter(|binding| text(&binding["metadata"]["name"]).contains('$'));
     let subjects = own.flat_map(|binding| items(&binding["subjects"]));
     let mut names: Vec<_> = subjects.map(|it| format!("{} {}", text(&it["kind"]), text(&it["name"]))).collect();

@@ -12,7 +12,9 @@ permissions:
   - {name: 'nodes:browse', rules: [{apiGroups: [''], resources: [nodes], verbs: [list]}]}
   - {name: 'events:browse', rules: [{apiGroups: [''], resources: [events], verbs: [list]}]}
   - name: network:browse
-    rules: [{apiGroups: [''], resources: [services], verbs: [list]}, {apiGroups: [''], resources: [endpoints], verbs: [list]}]
+    rules:
+      - {apiGroups: [''], resources: [services], verbs: [list]}
+      - {apiGroups: [''], resources: [endpoints], verbs: [list]}
   - {name: 'refunds:issue'}
   - {name: 'refunds:cancel'}
 ";

@@ -1,7 +1,7 @@
 //! Whose word counts. The operator sees decisions in their order, so once a later one has taken effect, it has judged
 //! those before.
 
-use rolewright_e2e::{Case, app_decision, texts};
+use rolewright_e2e::{Case, app_decision, key_of, texts};
 use serde_json::json;
 
 use super::desk::{Desk, REQUEST, after, span, wait_for, wish};
@@ -171,7 +171,7 @@ fn one_deny_or_revoke_ends_it_for_as_long_as_that_exists_whoever_wrote_it() {
     t.wait_phase("$early", "Denied");
     out.finish();
 
-    t.delete("AppDecision", &rolewright_e2e::key_of(&decisions[0]));
+    t.delete("AppDecision", &key_of(&decisions[0]));
     t.expect_access(&authors[..1], &authors[1..]);
 }
 

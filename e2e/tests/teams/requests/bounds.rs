@@ -1,6 +1,6 @@
 //! A request gets no more than its entitlement offers, at any time.
 
-use rolewright_e2e::{Case, eventually, key_of};
+use rolewright_e2e::{Case, eventually, key_of, text};
 
 use super::desk::{Desk, ENTITLEMENT, after, span, wish};
 use crate::list;
@@ -108,7 +108,7 @@ fn deleting_an_entitlement_ends_its_grants_and_a_new_one_of_that_name_revives_no
         if after(&made[0], 0) == after(&made[1], 0) {
             return Ok(());
         }
-        made.iter().for_each(|object| t.delete(rolewright_e2e::text(&object["kind"]), &key_of(object)));
+        made.iter().for_each(|object| t.delete(text(&object["kind"]), &key_of(object)));
         Err("a new second began between the two".into())
     });
     t.wait_open(&["$debugging"]);

@@ -1,6 +1,6 @@
 //! When a grant starts and ends.
 
-use rolewright_e2e::{Case, condition, texts, wait_until};
+use rolewright_e2e::{Case, condition, key_of, texts, wait_until};
 
 use super::desk::{Desk, REQUEST, after, span, time, wait_for};
 use crate::lists_pods;
@@ -25,7 +25,7 @@ fn a_request_is_approved_by_a_second_person_used_and_ends_on_time() {
     assert_eq!(span(&active), (after(&approval, 0), after(&approval, 5)));
     assert_eq!(texts(&active["status"]["approvers"]), ["$ben"]);
     let binding = t.list_where("RoleBinding", "$prod", "").remove(0);
-    assert!(rolewright_e2e::key_of(&binding).starts_with("$prod/rolewright:$ann:request:"), "{binding}");
+    assert!(key_of(&binding).starts_with("$prod/rolewright:$ann:request:"), "{binding}");
     assert_eq!(binding["metadata"]["ownerReferences"][0]["uid"], request["metadata"]["uid"]);
 
     t.expect_end("$ann", after(&approval, 5));
@@ -80,10 +80,10 @@ fn across_a_restart_there_is_no_gap_and_each_grant_keeps_its_end() {
 
     operator.kill();
     let never = t.keep_out(&["$missed"]);
-    t.approves("$ben", &missed);
+    let missed = t.approves("$ben", &missed);
     let approval = t.approves("$ben", &waiting);
     t.sre("$ben").decide(&revoked, "Revoke");
-    wait_for(after(&down, 4));
+    wait_for(after(&down, 4).max(after(&missed, 1)));
     t.expect_access(&["$down", "$revoked"], &["$waiting"]);
 
     operator.restart();

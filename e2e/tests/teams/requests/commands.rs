@@ -1,8 +1,10 @@
 //! Asking and deciding with the commands, and with kubectl alone, as people who hold no other rights.
 
-use std::{path::PathBuf, thread};
+use std::{path::PathBuf, process::Command};
 
-use rolewright_e2e::{Case, Output, app_decision, app_request, eventually, items, key_of, run_with_input, text};
+use rolewright_e2e::{
+    Case, Output, Process, app_decision, app_request, eventually, items, key_of, run_with_input, text,
+};
 use serde_json::Value;
 
 use super::desk::{DECISION, Desk, REQUEST, wish};
@@ -18,12 +20,20 @@ impl<'a> Terminal<'a> {
         Self { t, kubeconfig: t.kubeconfig_as(user, &[group]) }
     }
 
-    fn pipe(&self, input: &str, line: &str) -> Output {
+    fn command(&self, line: &str) -> Command {
         let line = self.t.expand(line);
         let (program, args) = line.split_once(' ').unwrap();
         let mut command = self.t.cluster().command(program);
         command.args(args.split(' ')).arg("--kubeconfig").arg(&self.kubeconfig);
-        let output = run_with_input(&mut command, &self.t.expand(input));
+        command
+    }
+
+    fn start(&self, line: &str) -> Process {
+        Process::spawn(&self.command(line), &self.t.cluster().scratch().unique("terminal.log"))
+    }
+
+    fn pipe(&self, input: &str, line: &str) -> Output {
+        let output = run_with_input(&mut self.command(line), &self.t.expand(input));
         let [stdout, stderr] = [&output.stdout, &output.stderr].map(|it| it.replace(&self.t.expand("$"), "$"));
         Output { stdout, stderr, ..output }
     }
@@ -70,37 +80,32 @@ fn two_people_request_list_approve_deny_and_revoke() {
     assert!(!offers.stdout.contains("$not-hers") && !ben.run("rolewright request").stdout.contains("$debugging"));
     assert_says(&ann.run("rolewright request $not-hers -n $prod --for 1h --reason $no"), 2, &["$not-hers"]);
 
-    let name = thread::scope(|scope| {
-        let waiting =
-            scope.spawn(|| ann.run("rolewright request $debugging -n $prod,$prod-eu --for 1h --reason $outage --wait"));
-        let name = pending(&t, "$outage");
-        assert_says(&ben.run("rolewright requests"), 0, &[&name, "$ann", "Pending", "$outage"]);
-        assert_says(&ann.run(&format!("rolewright approve {name} --yes")), 2, &[]);
-        // Ben cannot read roles, so this comes from the request's status.
-        assert_eq!(t.sre("$ben").try_get("AppRole", "$debugger").unwrap_err().code, 403);
-        let gain = ["$ann", "$prod-eu", "$outage", "pods/exec", "runs commands in pods"];
-        assert_says(&ben.pipe("y\n", &format!("rolewright approve {name}")), 2, &[&gain[..], &["--yes"]].concat());
-        assert!(decisions(&t, &name).is_empty() && !waiting.is_finished());
+    let mut waiting = ann.start("rolewright request $debugging -n $prod,$prod-eu --for 1h --reason $outage --wait");
+    let name = pending(&t, "$outage");
+    assert_says(&ben.run("rolewright requests"), 0, &[&name, "$ann", "Pending", "$outage"]);
+    assert_says(&ann.run(&format!("rolewright approve {name} --yes")), 2, &[]);
+    // Ben cannot read roles, so this comes from the request's status.
+    assert_eq!(t.sre("$ben").try_get("AppRole", "$debugger").unwrap_err().code, 403);
+    let gain = ["$ann", "$prod-eu", "$outage", "pods/exec", "runs commands in pods"];
+    assert_says(&ben.pipe("y\n", &format!("rolewright approve {name}")), 2, &[&gain[..], &["--yes"]].concat());
+    assert!(decisions(&t, &name).is_empty() && waiting.exit_status().is_none());
 
-        assert_says(&ben.run(&format!("rolewright approve {name} --yes --comment go-ahead")), 0, &gain);
-        assert_eq!(waiting.join().unwrap().success(), format!("{name}\n"));
-        assert!(lists_pods(&t.dev("$ann"), "$prod") && lists_pods(&t.dev("$ann"), "$prod-eu"), "--wait ended too soon");
-        name
-    });
+    assert_says(&ben.run(&format!("rolewright approve {name} --yes --comment go-ahead")), 0, &gain);
+    assert_eq!(waiting.wait_exit().code(), Some(0), "{}", waiting.log());
+    assert!(lists_pods(&t.dev("$ann"), "$prod") && lists_pods(&t.dev("$ann"), "$prod-eu"), "--wait ended too soon");
     let approval = &decisions(&t, &name)[0]["spec"];
     assert!(approval["author"] == "$ben" && approval["comment"] == "go-ahead", "{approval}");
     ann.run(&format!("rolewright revoke {name}")).success();
     t.expect_access(&[], &["$ann"]);
     t.wait_phase(&name, "Revoked");
 
-    let denied = thread::scope(|scope| {
-        let waiting =
-            scope.spawn(|| ann.run("rolewright request $debugging -n $prod --for 1h --reason $curious --wait"));
-        let name = pending(&t, "$curious");
-        ben.run(&format!("rolewright deny {name} --comment not-today")).success();
-        assert_says(&waiting.join().unwrap(), 1, &["$ben"]);
-        name
-    });
+    let mut waiting = ann.start("rolewright request $debugging -n $prod --for 1h --reason $curious --wait");
+    let denied = pending(&t, "$curious");
+    ben.run(&format!("rolewright deny {denied} --comment not-today")).success();
+    assert_eq!(waiting.wait_exit().code(), Some(1), "{}", waiting.log());
+    assert!(waiting.log().contains(&t.expand("$ben")), "{}", waiting.log());
+
+    // It prints the name and nothing else.
     let glass =
         ann.run("rolewright request $glass --cluster-wide --for 90s --reason $fire").success().trim().to_owned();
     t.expect(&["$ann list pods"], &[]);

@@ -1,6 +1,9 @@
 //! What gets into the store past the admission policy or the schema.
 
-use rolewright_e2e::{app_decision, app_request, condition, eventually, key_of, text};
+use std::time::Duration;
+
+use jiff::Timestamp;
+use rolewright_e2e::{Case, app_decision, app_request, condition, eventually, key_of, text};
 use serde_json::{Value, json};
 
 use super::desk::{DECISION, Desk, ENTITLEMENT, REQUEST, after, backed_up, wait_for, wish};
@@ -127,7 +130,7 @@ fn self_approvals_and_decisions_that_are_unreadable_or_being_deleted_give_nothin
     conditional["spec"]["onlyOnWeekdays"] = true.into();
     store(&t, &conditional);
     t.approves("$ben", &store(&t, &app_request("$odd-request", "$odd-request", &wish("onlyOnWeekdays: true"))));
-    store(&t, &rolewright_e2e::Case::manifest("AppUser", "$invalid", "{username: $invalid, disabled: 'yes'}"));
+    store(&t, &Case::manifest("AppUser", "$invalid", "{username: $invalid, disabled: 'yes'}"));
     t.wait_not_ready("AppUser", "$invalid", "InvalidSpec");
     t.approves("$invalid", &t.asks("$odd-approver", ""));
 
@@ -160,4 +163,12 @@ fn self_approvals_and_decisions_that_are_unreadable_or_being_deleted_give_nothin
     assert!(t.is_stored(&odd_verdict) && t.is_stored(&no_author), "deleting them would revive the grants");
     out.finish();
     still_out.finish();
+
+    // A policy that lets the operator's dry run through is none, however sound it looks.
+    t.patch(POLICY, NAME, &json!({"spec": {"validations": [{"expression": "true"}]}}));
+    t.expect_access(&[], &["$witness"]);
+    wait_for(Timestamp::now() + Duration::from_secs(6));
+    t.root("$ben").decide(&t.root("$unchecked").ask("$unchecked", &wish("")), "Approve");
+    t.wait_refused("$unchecked", "AdmissionPolicyMissing");
+    t.expect_access(&[], &["$unchecked"]);
 }
