@@ -11,7 +11,7 @@ use std::{path::Path, process::ExitCode};
 use args::{InputArgs, KubeconfigArgs, SettingsArgs, block_on};
 use clap::{CommandFactory, FromArgMatches};
 use commands::{
-    access, can, check, decide, diff, import, kubeconfig, parse, permissions, preset, render, report, request,
+    access, can, check, decide, diff, import, kubeconfig, parse, paths, permissions, preset, render, report, request,
     requests, run, schema, test, version, who_can,
 };
 use error::{Error, Outcome};
@@ -52,6 +52,8 @@ enum Command {
     Can(can::Args),
     /// List everyone who may make a request
     WhoCan(who_can::Args),
+    /// Show who can get to more than their bindings give, and how
+    Paths(paths::Args),
     /// Check "must" and "must not" statements about access
     Test(test::Args),
     /// Write an access review: one self-contained HTML page, or CSV
@@ -127,6 +129,7 @@ impl Command {
             Self::Access(args) => access::run(args),
             Self::Can(args) => can::run(&args),
             Self::WhoCan(args) => who_can::run(&args),
+            Self::Paths(args) => paths::run(args),
             Self::Test(args) => test::run(args),
             Self::Report(args) => report::run(args),
             Self::Request(args) => request::run(&args),

@@ -12,6 +12,7 @@ pub mod messages;
 pub mod planner;
 pub mod queries;
 pub mod rbac;
+pub mod reach;
 pub mod roles;
 pub mod status;
 #[cfg(test)]

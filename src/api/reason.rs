@@ -88,6 +88,7 @@ pub enum Reason {
 
     // From `check`:
     Risk,
+    LastingAccess,
     UnusedRole,
     ResidualAccess,
 

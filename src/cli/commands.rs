@@ -8,6 +8,7 @@ pub mod diff;
 pub mod import;
 pub mod kubeconfig;
 pub mod parse;
+pub mod paths;
 pub mod permissions;
 pub mod preset;
 pub mod render;

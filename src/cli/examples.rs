@@ -1,6 +1,6 @@
 //! The examples at the end of each command's `--help`. `access/` stands for a folder of manifests.
 
-const EXAMPLES: [(&str, &[&str]); 24] = [
+const EXAMPLES: [(&str, &[&str]); 25] = [
     ("run", &["run --cluster-name prod-eu --leader-elect --metrics-address 127.0.0.1:8080"]),
     ("check", &["check access/", "check access/ --ignore risk,unused-role -o sarif"]),
     ("render", &["render access/", "render access/ -o table"]),
@@ -13,7 +13,15 @@ const EXAMPLES: [(&str, &[&str]); 24] = [
             "can create deployments -n shop --as ann@example.com --as-group oidc:engineering",
         ],
     ),
-    ("who-can", &["who-can get secrets", "who-can create pods/exec -n payments-prod -f access/"]),
+    (
+        "who-can",
+        &[
+            "who-can get secrets",
+            "who-can get secrets --indirect",
+            "who-can create pods/exec -n payments-prod -f access/",
+        ],
+    ),
+    ("paths", &["paths", "paths -f access/", "paths alice access/ -o json", "paths --steps"]),
     ("test", &["test access-tests.yaml access/", "test access-tests.yaml access/ -o junit"]),
     ("report", &["report > review.html", "report access/ --at +30d -o csv"]),
     ("request", &["request", "request production-debugging -n payments-prod --for 1h --reason INC-4711 --wait"]),

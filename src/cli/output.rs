@@ -14,7 +14,7 @@ pub use attributes::RequestAttributes;
 pub use ci::{TestCase, annotation, junit, sarif};
 pub use diff::DescribedChanges;
 pub use escape::printable;
-pub use findings::{report_findings, report_unknown, stop_at_errors, without_errors};
+pub use findings::{first_few, report_findings, report_unknown, stop_at_errors, without_errors};
 pub use formats::{Format, json, json_list, yaml, yaml_documents};
 pub use report_csv::print_report_csv;
 pub use report_html::report_html;

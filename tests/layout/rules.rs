@@ -5,13 +5,14 @@ use std::collections::BTreeSet;
 use crate::imports::{Sources, is_within};
 
 /// Each folder, with those that it may use directly. It may use theirs too.
-const ARROWS: [(&str, &[&str]); 18] = [
+const ARROWS: [(&str, &[&str]); 19] = [
     ("cli", &["controller", "load"]),
     ("controller", &["client"]),
     ("load", &["client"]),
     ("client", &["model"]),
     ("model", &["model::queries", "model::import"]),
-    ("model::queries", &["model::status", "model::futures"]),
+    ("model::queries", &["model::status", "model::reach"]),
+    ("model::reach", &["model::futures"]),
     ("model::futures", &["model::planner", "model::analysis"]),
     ("model::import", &["model::grants"]),
     ("model::status", &["model::planner", "model::analysis"]),

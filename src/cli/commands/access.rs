@@ -18,8 +18,9 @@ use crate::{
         analysis::{access, risks},
         inputs::Inputs,
         messages::Finding,
-        queries::{Horizon, Possibilities, PossibleGrant, Topic},
+        queries::{Horizon, Indirect, Possibilities, PossibleGrant, Topic},
         rbac::{NamespaceFilter, RuleSet, describe},
+        reach::Path,
     },
 };
 
@@ -36,6 +37,9 @@ pub struct Args {
     /// Show only what holds in this namespace, cluster-wide rights included
     #[arg(short, long, value_parser = settings::namespace)]
     namespace: Option<Text>,
+    /// Also show what they have a path to
+    #[arg(long)]
+    indirect: bool,
     /// The output format
     #[arg(short, long, value_enum, default_value_t)]
     output: Format,
@@ -59,6 +63,9 @@ struct Answer {
     /// What they can ask for.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     on_request: Vec<PossibleAccess>,
+    /// What they have a path to, if that was asked.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    indirect: Option<Vec<Path>>,
     /// What could not be read, and may add to it.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     unknown: Vec<String>,
@@ -96,10 +103,18 @@ pub fn run(args: Args) -> Result<Outcome, Error> {
         risks: risks(&grant.rules, grant.cluster_wide),
         grant,
     };
+    let mut unknown: Vec<_> = topic.may_be_more(plan).into_iter().map(Finding::placed_text).collect();
+    let indirect = args.indirect.then(|| {
+        let mut indirect = Indirect::new(plan);
+        let doubts = indirect.doubts(Some(&requester.user_info), None, Horizon::Now);
+        unknown.extend(Vec::from_iter(doubts.into_iter().filter(|doubt| !unknown.contains(doubt))));
+        indirect.search.all_paths(&requester.user_info, namespace)
+    });
     let answer = Answer {
+        indirect,
         possible_access: possible.into_iter().map(rate_possible).collect(),
         on_request: possibilities.offers(&topic).into_iter().map(rate_possible).collect(),
-        unknown: topic.may_be_more(plan).into_iter().map(Finding::placed_text).collect(),
+        unknown,
         subject: requester.subject.reference(),
         username: requester.subject.username(),
         inactive: requester.inactive_reasons(&plan.inputs).into_iter().map(|why| why.message).collect(),
@@ -122,7 +137,8 @@ fn text(answer: &Answer, inputs: &Inputs) -> String {
     let about = if about.is_empty() { String::new() } else { format!(" ({})", about.join(", ")) };
     let mut lines = vec![printable(&format!("{}{about}", answer.subject)).into_owned()];
     lines.extend(answer.inactive.iter().map(|why| palette.paint(Colour::Yellow, why)));
-    if answer.access.is_empty() && answer.possible_access.is_empty() && answer.unknown.is_empty() {
+    let paths = answer.indirect.as_deref().unwrap_or_default();
+    if answer.access.is_empty() && answer.possible_access.is_empty() && paths.is_empty() && answer.unknown.is_empty() {
         lines.push("No access beyond what Kubernetes gives every authenticated user.".into());
     }
     let rights =
@@ -140,6 +156,13 @@ fn text(answer: &Answer, inputs: &Inputs) -> String {
         lines.extend(rights(rules));
         lines.push(printable(&format!("  through {} -> {}", grant.binding, grant.role)).into());
         lines.extend(risks.iter().map(risk));
+    }
+    for path in paths {
+        let how = if path.sure { "By a sure path" } else { "By a path with a condition" };
+        lines.extend([String::new(), format!("{how}, {}", printable(&path.place.describe(&str::to_owned)))]);
+        lines.extend(rights(&path.rules));
+        lines.extend(path.describe(&str::to_owned).iter().map(|step| format!("  {}", printable(step))));
+        lines.extend(path.risks.iter().map(risk));
     }
     if !answer.unknown.is_empty() {
         lines.extend([String::new(), palette.paint(Colour::Yellow, "Cannot tell whether there is more")]);

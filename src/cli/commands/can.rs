@@ -10,7 +10,7 @@ use crate::{
         output::{Colour, Format, Palette, RequestAttributes, printable},
     },
     model::{
-        queries::{Answer, Possibilities, Verdict},
+        queries::{Answer, Indirect, Possibilities, Verdict},
         rbac::describe,
     },
 };
@@ -45,6 +45,9 @@ pub struct Args {
     /// Print nothing; the exit status is the answer
     #[arg(short, long)]
     quiet: bool,
+    /// Count paths too, such as a token for a ServiceAccount that may do it
+    #[arg(long)]
+    indirect: bool,
     /// The output format
     #[arg(short, long, value_enum, default_value_t)]
     output: Format,
@@ -87,7 +90,10 @@ pub fn run(args: &Args) -> Result<Outcome, Error> {
     let cluster = args.input.cluster(args.namespace.clone().into_iter().chain(typed.named_namespace()))?;
     let requester = requester.find(cluster.planner.plan());
     let request = typed.resolve(args.namespace.as_ref(), cluster.planner.inputs()).request;
-    let verdict = Possibilities::new(cluster.planner.plan()).verdict(&requester, &request);
+    let mut verdict = Possibilities::new(cluster.planner.plan()).verdict(&requester, &request);
+    if args.indirect {
+        Indirect::new(cluster.planner.plan()).extend(&mut verdict, &requester.user_info, &request);
+    }
     let (allowed, colour, answer, can) = match verdict.answer() {
         Answer::Yes => (Some(true), Colour::Green, "yes", "can"),
         Answer::No => (Some(false), Colour::Red, "no", "cannot"),

@@ -4,6 +4,7 @@ use clap::ValueEnum;
 use serde::Serialize;
 
 use crate::{
+    api::Reason,
     cli::{
         args::{ApplyArgs, FailOn},
         error::{Error, Outcome},
@@ -29,9 +30,9 @@ pub struct Args {
     /// The output format
     #[arg(short, long, value_enum, default_value_t)]
     output: Format,
-    /// Exit with 1 if there is a finding of this severity or a higher one
-    #[arg(long, value_enum, value_name = "SEVERITY", default_value = "warning")]
-    fail_on: FailOn,
+    /// Exit with 1 if there is a finding of this severity or a higher one [default: warning, except lasting-access]
+    #[arg(long, value_enum, value_name = "SEVERITY")]
+    fail_on: Option<FailOn>,
     /// Leave out the warnings and notices with these codes, such as unused-role
     #[arg(long, value_name = "CODE", value_delimiter = ',')]
     ignore: Vec<String>,
@@ -93,7 +94,12 @@ pub fn run(args: Args) -> Result<Outcome, Error> {
         Format::Yaml => output::yaml(&report)?,
         Format::Json => output::json(&report)?,
     })?;
-    Ok(Outcome::yes_if(report.findings.iter().all(|finding| finding.severity > args.fail_on.into())))
+    let fails = |finding: &Finding| match args.fail_on {
+        Some(least) => finding.severity <= least.into(),
+        // Files that passed an earlier release must still pass.
+        None => finding.severity <= Severity::Warning && finding.reason != Reason::LastingAccess,
+    };
+    Ok(Outcome::yes_if(!report.findings.iter().any(fails)))
 }
 
 impl Report {

@@ -15,6 +15,7 @@ use crate::{
     model::{
         messages::{Finding, count},
         queries::{AccessChange, access_changes, doubts_about_changes},
+        reach::{ListedPath, SharedPath, opened_paths},
     },
 };
 
@@ -55,6 +56,9 @@ pub struct Args {
 #[derive(Serialize)]
 struct Report {
     changes: Vec<AccessChange>,
+    /// The paths that the change opens.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    paths: Vec<ListedPath>,
     /// Why there may be other changes.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     unknown: Vec<String>,
@@ -93,9 +97,11 @@ pub fn run(args: Args) -> Result<Outcome, Error> {
 
     let doubts = after.locate(doubts_about_changes(before.plan(), after.planner.plan()));
     let unknown = doubts.iter().map(Finding::placed_text).collect();
-    let report = Report { changes: access_changes(before.plan(), after.planner.plan()), unknown };
+    let paths = opened_paths(before.plan(), after.planner.plan());
+    let report = Report { paths, changes: access_changes(before.plan(), after.planner.plan()), unknown };
     let changes = DescribedChanges {
         entries: &report.changes,
+        paths: SharedPath::all(&report.paths),
         unknown: &report.unknown,
         settings: &after.planner.inputs().settings,
     };
@@ -106,9 +112,6 @@ pub fn run(args: Args) -> Result<Outcome, Error> {
         Format::Yaml => output::yaml(&report)?,
         Format::Json => output::json(&report)?,
     })?;
-    Ok(if report.changes.is_empty() && !doubts.is_empty() {
-        Outcome::CannotTell
-    } else {
-        Outcome::yes_if(report.changes.is_empty())
-    })
+    let is_unchanged = report.changes.is_empty() && report.paths.is_empty();
+    Ok(if is_unchanged && !doubts.is_empty() { Outcome::CannotTell } else { Outcome::yes_if(is_unchanged) })
 }

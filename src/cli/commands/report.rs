@@ -37,7 +37,7 @@ pub fn run(args: Args) -> Result<Outcome, Error> {
     let cluster = input.cluster([])?;
     let review = Review::of(cluster.planner.plan(), &cluster.findings, input.is_offline());
     match args.output {
-        Format::Html => output::print(&output::report_html(&review)?)?,
+        Format::Html => output::print(&output::report_html(&review.with_paths(cluster.planner.plan()))?)?,
         Format::Csv => output::print_report_csv(&review)?,
     }
     Ok(Outcome::Yes)

@@ -14,7 +14,7 @@ use crate::{
     load::{Statement, refuse_repeated_stdin, statements},
     model::{
         messages::{Finding, Location, Severity},
-        queries::{Possibilities, Requester},
+        queries::{Indirect, Possibilities, Requester},
         rbac::describe,
     },
 };
@@ -36,6 +36,9 @@ pub struct Args {
     /// A YAML list of statements, or `-` for standard input. A folder here is the same as with -f
     #[arg(required = true, value_name = "FILE", group = OFFLINE)]
     statements: Vec<PathBuf>,
+    /// Count paths too: any path fails a mustNot, and a sure one meets a must
+    #[arg(long)]
+    indirect: bool,
     /// The output format
     #[arg(short, long, value_enum, default_value_t)]
     output: Format,
@@ -90,7 +93,9 @@ pub fn run(args: Args) -> Result<Outcome, Error> {
     let named = statements.iter().flat_map(|it| &it.claims).filter_map(|(_, typed, _)| typed.named_namespace());
     let cluster = input.cluster(statements.iter().flat_map(|it| it.namespaces.clone()).chain(named))?;
     let mut possibilities = Possibilities::new(cluster.planner.plan());
-    let results: Vec<_> = statements.iter().flat_map(|it| test(it, &mut possibilities, &mut findings)).collect();
+    let mut indirect = args.indirect.then(|| Indirect::new(cluster.planner.plan()));
+    let results: Vec<_> =
+        statements.iter().flat_map(|it| test(it, &mut possibilities, indirect.as_mut(), &mut findings)).collect();
     let passed = results.iter().filter(|result| result.passed).count();
     let report = Report { failed: results.len() - passed, passed, results };
     findings.extend(cluster.findings);
@@ -105,7 +110,12 @@ pub fn run(args: Args) -> Result<Outcome, Error> {
     Ok(Outcome::yes_if(report.failed == 0 && findings.is_empty()))
 }
 
-fn test(statement: &Statement, possibilities: &mut Possibilities, findings: &mut Vec<Finding>) -> Vec<TestResult> {
+fn test(
+    statement: &Statement,
+    possibilities: &mut Possibilities,
+    mut indirect: Option<&mut Indirect>,
+    findings: &mut Vec<Finding>,
+) -> Vec<TestResult> {
     let plan = possibilities.plan();
     let requester = Requester::find(&statement.requester, &statement.groups, plan);
     // Someone who has left is rightly unknown, so this alone fails no statement.
@@ -123,8 +133,12 @@ fn test(statement: &Statement, possibilities: &mut Possibilities, findings: &mut
     let mut results = Vec::new();
     for (expectation, typed, place) in &statement.claims {
         for namespace in &namespaces {
-            let (claim, reasons) =
-                expectation.judge(&requester, typed.resolve(*namespace, &plan.inputs), possibilities);
+            let (claim, reasons) = expectation.judge(
+                &requester,
+                typed.resolve(*namespace, &plan.inputs),
+                possibilities,
+                indirect.as_deref_mut(),
+            );
             let (place, claim) = (place.clone(), format!("{kind} {name} {claim}"));
             results.push(TestResult {
                 place,

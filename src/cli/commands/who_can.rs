@@ -9,14 +9,15 @@ use crate::{
     cli::{
         args::{InputArgs, RequestArgs, settings},
         error::{Error, Outcome},
-        output::{self, Format, RequestAttributes},
+        output::{self, Format, RequestAttributes, printable},
     },
     model::{
         analysis::{Holder, holders},
         messages::{Finding, enumerate},
         planner::{Plan, Planner},
-        queries::{Possibilities, PossibleGrant, Topic},
+        queries::{Horizon, Indirect, Possibilities, PossibleGrant, Topic},
         rbac::{Subject, describe},
+        reach::{Goal, Path, SharedPath},
     },
 };
 
@@ -30,6 +31,9 @@ pub struct Args {
     /// List the grants in every namespace, as is the default
     #[arg(short = 'A', long, conflicts_with = "namespace")]
     all_namespaces: bool,
+    /// Also list those who have a path to it
+    #[arg(long)]
+    indirect: bool,
     /// The output format
     #[arg(short, long, value_enum, default_value_t)]
     output: Format,
@@ -47,6 +51,9 @@ struct Answer<'a> {
     /// Those who can ask for it.
     #[serde(rename = "onRequest", skip_serializing_if = "Vec::is_empty")]
     on_request: Vec<PossibleGrant>,
+    /// Those who have a path to it, if that was asked.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    indirect: Option<Vec<IndirectHolder>>,
     /// What could not be read, and may add to them.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     unknown: Vec<String>,
@@ -68,6 +75,13 @@ struct Entry<'a> {
     unmanaged: bool,
 }
 
+#[derive(Serialize)]
+struct IndirectHolder {
+    subject: Subject,
+    #[serde(flatten)]
+    path: Path,
+}
+
 pub fn run(args: &Args) -> Result<Outcome, Error> {
     let cluster = args.input.cluster(args.namespace.clone().into_iter().chain(args.typed.named_namespace()))?;
     let question = args.typed.resolve(args.namespace.as_ref(), cluster.planner.inputs());
@@ -77,23 +91,42 @@ pub fn run(args: &Args) -> Result<Outcome, Error> {
     let mut possibilities = Possibilities::new(plan);
     let mut on_request = possibilities.offers(&topic);
     on_request.retain(|offer| question.request.is_in(&offer.rules));
-    let answer = Answer {
+    let mut answer = Answer {
         on_request,
+        indirect: None,
         request: (&question.request).into(),
         possible_holders: possibilities.holders_beside(&holders, &question.request, filter),
         holders: holders.into_iter().map(|holder| entry(holder, &cluster.planner)).collect(),
         unknown: topic.may_be_more(plan).into_iter().map(Finding::placed_text).collect(),
     };
+    if args.indirect {
+        let mut indirect = Indirect::new(plan);
+        let holders = indirect.holders(&question.request, filter).into_iter();
+        answer.indirect = Some(holders.map(|(subject, path)| IndirectHolder { subject, path }).collect());
+        let mut doubts = indirect.doubts(None, Some(&question.request), Horizon::Now);
+        doubts.retain(|doubt| !answer.unknown.contains(doubt));
+        answer.unknown.extend(doubts);
+    }
+    let indirect = answer.indirect.as_deref().unwrap_or_default();
     let header = ["KIND", "SUBJECT", "APPUSERS", "WHERE", "BINDING", "ROLE"];
     let possible = answer.possible_holders.iter().chain(&answer.on_request).map(|grant| possible_row(grant, plan));
-    args.output.print(&answer, || output::table(header, answer.holders.iter().map(row).chain(possible)))?;
+    args.output
+        .print(&answer, || output::table(header, answer.holders.iter().map(row).chain(possible)) + &paths(indirect))?;
     output::report_unknown("whether there are more", &answer.unknown);
-    let is_open = !answer.possible_holders.is_empty() || !answer.unknown.is_empty();
-    Ok(if answer.holders.is_empty() && is_open {
-        Outcome::CannotTell
-    } else {
-        Outcome::yes_if(!answer.holders.is_empty())
-    })
+    let is_open = !answer.possible_holders.is_empty() || !answer.unknown.is_empty() || !indirect.is_empty();
+    let is_held = !answer.holders.is_empty() || indirect.iter().any(|holder| holder.path.sure);
+    Ok(if !is_held && is_open { Outcome::CannotTell } else { Outcome::yes_if(is_held) })
+}
+
+fn paths(holders: &[IndirectHolder]) -> String {
+    let shared = SharedPath::of(holders.iter().map(|it| (&it.subject, Goal::More, &it.path)));
+    let lines = shared.iter().map(|it| {
+        let how = if it.path.sure { "by a sure path" } else { "by a path with a condition" };
+        let steps: String =
+            it.path.describe(&str::to_owned).iter().map(|line| format!("  {}\n", printable(line))).collect();
+        format!("\n{}, {how}:\n{steps}", printable(&it.who(usize::MAX, &str::to_owned)))
+    });
+    lines.collect()
 }
 
 fn entry(holder: Holder, planner: &Planner) -> Entry<'_> {

@@ -12,6 +12,7 @@ use crate::model::{
     messages::{Finding, count, enumerate},
     queries::AccessChange,
     rbac::{SubjectKind, describe},
+    reach::SharedPath,
 };
 
 const CANNOT_TELL: &str = "Cannot tell";
@@ -27,17 +28,19 @@ type Quote = fn(&str) -> String;
 #[derive(Clone, Copy, PartialEq)]
 enum Section {
     Risks,
+    Paths,
     Gains,
     OnRequest,
     Losses,
 }
 
 impl Section {
-    const ALL: [Self; 4] = [Self::Risks, Self::Gains, Self::OnRequest, Self::Losses];
+    const ALL: [Self; 5] = [Self::Risks, Self::Paths, Self::Gains, Self::OnRequest, Self::Losses];
 
     fn title(self) -> &'static str {
         match self {
             Self::Risks => "New risks",
+            Self::Paths => "New paths",
             Self::Gains => "Gains",
             Self::OnRequest => "On request",
             Self::Losses => "Losses",
@@ -47,7 +50,8 @@ impl Section {
     /// For each entry that belongs here, its sentences and the details under them.
     fn items(self, changes: &DescribedChanges, quote: Quote) -> impl Iterator<Item = (Vec<String>, Vec<String>)> {
         let settings = changes.settings;
-        changes.entries.iter().filter_map(move |entry| match (self, entry.change) {
+        let paths = changes.paths.iter().filter(move |_| self == Self::Paths);
+        let entries = changes.entries.iter().filter_map(move |entry| match (self, entry.change) {
             (Self::Risks, _) if !entry.risks.is_empty() => {
                 let risks = entry.risks.iter().map(|risk| risk.message.clone()).collect();
                 let how = if entry.on_request.is_some() { ", on request" } else { "" };
@@ -59,7 +63,8 @@ impl Section {
                 Some((sentences(entry, settings, quote), details(entry, settings, quote)))
             }
             _ => None,
-        })
+        });
+        entries.chain(paths.map(move |it| (vec![it.headline(&quote)], it.details(&quote))))
     }
 }
 
@@ -117,6 +122,7 @@ fn details(entry: &AccessChange, settings: &Settings, quote: Quote) -> Vec<Strin
 
 pub struct DescribedChanges<'a> {
     pub entries: &'a [AccessChange],
+    pub paths: Vec<SharedPath<'a>>,
     /// Why there may be other changes.
     pub unknown: &'a [String],
     pub settings: &'a Settings,
@@ -125,7 +131,7 @@ pub struct DescribedChanges<'a> {
 impl DescribedChanges<'_> {
     fn summary(&self) -> String {
         let entries = self.entries;
-        if entries.is_empty() {
+        if entries.is_empty() && self.paths.is_empty() {
             return if self.unknown.is_empty() {
                 UNCHANGED.into()
             } else {
@@ -137,8 +143,11 @@ impl DescribedChanges<'_> {
                 entries.iter().filter(|entry| test(entry)).map(|entry| &entry.subject).collect();
             count(subjects.len(), "subject")
         };
+        let with_path = BTreeSet::from_iter(self.paths.iter().flat_map(|it| &it.subjects)).len();
+        let paths =
+            if with_path == 0 { String::new() } else { format!("New paths for {}.\n", count(with_path, "subject")) };
         format!(
-            "More access for {}, less for {}, new risks for {}.\n",
+            "{paths}More access for {}, less for {}, new risks for {}.\n",
             subjects(|entry| entry.change == Direction::Gain),
             subjects(|entry| entry.change == Direction::Loss),
             subjects(|entry| !entry.risks.is_empty())
@@ -147,7 +156,13 @@ impl DescribedChanges<'_> {
 
     pub fn text(&self) -> String {
         let (palette, mut text) = (Palette::detect(), String::new());
-        let looks = [('!', Colour::Yellow), ('+', Colour::Green), ('+', Colour::Green), ('-', Colour::Red)];
+        let looks = [
+            ('!', Colour::Yellow),
+            ('!', Colour::Yellow),
+            ('+', Colour::Green),
+            ('+', Colour::Green),
+            ('-', Colour::Red),
+        ];
         for (section, (mark, colour)) in Section::ALL.into_iter().zip(looks) {
             let mut lines = String::new();
             for (sentences, details) in section.items(self, str::to_owned) {

@@ -26,6 +26,12 @@ pub fn report_findings(findings: &[Finding]) {
     }
 }
 
+/// So many of `remarks` that they do not bury an answer, and the number of the rest.
+pub fn first_few(remarks: &[String]) -> impl Iterator<Item = String> {
+    let rest = remarks.len().checked_sub(MOST_REMARKS_PER_CODE).filter(|rest| *rest > 0);
+    remarks.iter().take(MOST_REMARKS_PER_CODE).cloned().chain(rest.map(|rest| format!("and {rest} more")))
+}
+
 /// Says what stands in the way of a whole answer.
 pub fn report_unknown(question: &str, unknown: &[String]) {
     if !unknown.is_empty() {

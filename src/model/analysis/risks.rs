@@ -1,5 +1,12 @@
 //! Rights that are worth more than they look, after Kubernetes' own list of ways to escalate.
 
+pub mod rights;
+pub mod steps;
+
+use rights::{
+    APPROVE_CERTIFICATES, CREATE_TOKENS, CREATE_VOLUMES, ECHO_SECRETS, EXEC, NAMESPACES, NODE_PROXY, READ_SECRETS,
+    Right, WORKLOADS, WRITE,
+};
 use serde::Serialize;
 
 use crate::{
@@ -9,8 +16,6 @@ use crate::{
     },
     model::rbac::{RBAC_GROUP, RuleSet, Verbs, resource_covers, value_covers},
 };
-
-const WRITE: &[&str] = &["create", "update", "patch"];
 
 /// How much a set of rules amounts to.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -38,8 +43,7 @@ struct RiskyRight {
 
 enum GivenBy {
     AnyWildcard,
-    /// Any of these verbs, on any of these resources by API group.
-    Verbs(&'static [&'static str], &'static [(&'static str, &'static [&'static str])]),
+    Right(Right),
 }
 
 /// In the order in which statuses list them. Of neighbours of one kind, the first that applies is listed.
@@ -60,7 +64,7 @@ static RISKY_RIGHTS: [RiskyRight; 17] = [
         rank: 11,
         level: AccessLevel::Read,
         needs_cluster_scope: false,
-        given_by: GivenBy::Verbs(&["get", "list", "watch"], &[("", &["secrets"])]),
+        given_by: GivenBy::Right(READ_SECRETS),
     },
     RiskyRight {
         kind: RiskKind::ReadsSecrets,
@@ -69,7 +73,7 @@ static RISKY_RIGHTS: [RiskyRight; 17] = [
         rank: 11,
         level: AccessLevel::Read,
         needs_cluster_scope: false,
-        given_by: GivenBy::Verbs(&["patch", "deletecollection"], &[("", &["secrets"])]),
+        given_by: GivenBy::Right(ECHO_SECRETS),
     },
     RiskyRight {
         kind: RiskKind::Exec,
@@ -78,10 +82,7 @@ static RISKY_RIGHTS: [RiskyRight; 17] = [
         rank: 12,
         level: AccessLevel::Write,
         needs_cluster_scope: false,
-        given_by: GivenBy::Verbs(
-            &["get", "create", "update", "patch"],
-            &[("", &["pods/exec", "pods/attach", "pods/ephemeralcontainers"])],
-        ),
+        given_by: GivenBy::Right(EXEC),
     },
     RiskyRight {
         kind: RiskKind::NodeProxy,
@@ -90,7 +91,7 @@ static RISKY_RIGHTS: [RiskyRight; 17] = [
         rank: 9,
         level: AccessLevel::Write,
         needs_cluster_scope: true,
-        given_by: GivenBy::Verbs(&["get", "create"], &[("", &["nodes/proxy"])]),
+        given_by: GivenBy::Right(NODE_PROXY),
     },
     RiskyRight {
         kind: RiskKind::Impersonate,
@@ -99,7 +100,7 @@ static RISKY_RIGHTS: [RiskyRight; 17] = [
         rank: 3,
         level: AccessLevel::Admin,
         needs_cluster_scope: false,
-        given_by: GivenBy::Verbs(&["impersonate"], &[("", &["users", "groups", "serviceaccounts"])]),
+        given_by: GivenBy::Right(Right(&["impersonate"], &[("", &["users", "groups", "serviceaccounts"])])),
     },
     RiskyRight {
         kind: RiskKind::Escalate,
@@ -108,7 +109,7 @@ static RISKY_RIGHTS: [RiskyRight; 17] = [
         rank: 1,
         level: AccessLevel::Admin,
         needs_cluster_scope: false,
-        given_by: GivenBy::Verbs(&["escalate"], &[(RBAC_GROUP, &["roles", "clusterroles"])]),
+        given_by: GivenBy::Right(Right(&["escalate"], &[(RBAC_GROUP, &["roles", "clusterroles"])])),
     },
     RiskyRight {
         kind: RiskKind::Bind,
@@ -117,7 +118,7 @@ static RISKY_RIGHTS: [RiskyRight; 17] = [
         rank: 2,
         level: AccessLevel::Admin,
         needs_cluster_scope: false,
-        given_by: GivenBy::Verbs(&["bind"], &[(RBAC_GROUP, &["roles", "clusterroles"]), (GROUP, &["approles"])]),
+        given_by: GivenBy::Right(Right(&["bind"], &[(RBAC_GROUP, &["roles", "clusterroles"]), (GROUP, &["approles"])])),
     },
     RiskyRight {
         kind: RiskKind::WritesRbac,
@@ -126,10 +127,10 @@ static RISKY_RIGHTS: [RiskyRight; 17] = [
         rank: 5,
         level: AccessLevel::Admin,
         needs_cluster_scope: false,
-        given_by: GivenBy::Verbs(
+        given_by: GivenBy::Right(Right(
             WRITE,
             &[(RBAC_GROUP, &["roles", "rolebindings", "clusterroles", "clusterrolebindings"])],
-        ),
+        )),
     },
     RiskyRight {
         kind: RiskKind::WritesRolewright,
@@ -138,13 +139,13 @@ static RISKY_RIGHTS: [RiskyRight; 17] = [
         rank: 4,
         level: AccessLevel::Admin,
         needs_cluster_scope: true,
-        given_by: GivenBy::Verbs(
+        given_by: GivenBy::Right(Right(
             WRITE,
             &[(
                 GROUP,
                 &["approles", "appusers", "appscopes", "appcatalogs", "clusterapprolebindings", "appentitlements"],
             )],
-        ),
+        )),
     },
     RiskyRight {
         kind: RiskKind::CreatesTokens,
@@ -153,7 +154,7 @@ static RISKY_RIGHTS: [RiskyRight; 17] = [
         rank: 10,
         level: AccessLevel::Read,
         needs_cluster_scope: false,
-        given_by: GivenBy::Verbs(&["create"], &[("", &["serviceaccounts/token"])]),
+        given_by: GivenBy::Right(CREATE_TOKENS),
     },
     RiskyRight {
         kind: RiskKind::RunsWorkloads,
@@ -162,14 +163,7 @@ static RISKY_RIGHTS: [RiskyRight; 17] = [
         rank: 16,
         level: AccessLevel::Read,
         needs_cluster_scope: false,
-        given_by: GivenBy::Verbs(
-            WRITE,
-            &[
-                ("", &["pods", "replicationcontrollers"]),
-                ("apps", &["deployments", "statefulsets", "daemonsets", "replicasets"]),
-                ("batch", &["jobs", "cronjobs"]),
-            ],
-        ),
+        given_by: GivenBy::Right(Right(WRITE, WORKLOADS)),
     },
     RiskyRight {
         kind: RiskKind::CreatesVolumes,
@@ -178,7 +172,7 @@ static RISKY_RIGHTS: [RiskyRight; 17] = [
         rank: 13,
         level: AccessLevel::Read,
         needs_cluster_scope: true,
-        given_by: GivenBy::Verbs(&["create"], &[("", &["persistentvolumes"])]),
+        given_by: GivenBy::Right(CREATE_VOLUMES),
     },
     RiskyRight {
         kind: RiskKind::ApprovesCertificates,
@@ -187,10 +181,7 @@ static RISKY_RIGHTS: [RiskyRight; 17] = [
         rank: 8,
         level: AccessLevel::Read,
         needs_cluster_scope: true,
-        given_by: GivenBy::Verbs(
-            &["update", "patch"],
-            &[("certificates.k8s.io", &["certificatesigningrequests/approval"])],
-        ),
+        given_by: GivenBy::Right(APPROVE_CERTIFICATES),
     },
     RiskyRight {
         kind: RiskKind::ControlsAdmission,
@@ -199,7 +190,7 @@ static RISKY_RIGHTS: [RiskyRight; 17] = [
         rank: 6,
         level: AccessLevel::Read,
         needs_cluster_scope: true,
-        given_by: GivenBy::Verbs(
+        given_by: GivenBy::Right(Right(
             &["create", "update", "patch", "delete"],
             &[(
                 "admissionregistration.k8s.io",
@@ -212,7 +203,7 @@ static RISKY_RIGHTS: [RiskyRight; 17] = [
                     "mutatingadmissionpolicybindings",
                 ],
             )],
-        ),
+        )),
     },
     RiskyRight {
         kind: RiskKind::ControlsApis,
@@ -221,10 +212,10 @@ static RISKY_RIGHTS: [RiskyRight; 17] = [
         rank: 7,
         level: AccessLevel::Read,
         needs_cluster_scope: true,
-        given_by: GivenBy::Verbs(
+        given_by: GivenBy::Right(Right(
             &["create", "update", "patch", "delete"],
             &[("apiextensions.k8s.io", &["customresourcedefinitions"]), ("apiregistration.k8s.io", &["apiservices"])],
-        ),
+        )),
     },
     RiskyRight {
         kind: RiskKind::WritesNamespaces,
@@ -233,13 +224,13 @@ static RISKY_RIGHTS: [RiskyRight; 17] = [
         rank: 14,
         level: AccessLevel::Read,
         needs_cluster_scope: false,
-        given_by: GivenBy::Verbs(WRITE, &[("", &["namespaces", "namespaces/status", "namespaces/finalize"])]),
+        given_by: GivenBy::Right(Right(WRITE, NAMESPACES)),
     },
 ];
 
 impl GivenBy {
     fn includes(&self, group: &str, resource: &str, verbs: &Verbs) -> bool {
-        let Self::Verbs(risky_verbs, targets) = self else {
+        let Self::Right(Right(risky_verbs, targets)) = self else {
             return group == "*" || resource == "*" || verbs.contains("*");
         };
         targets.iter().any(|(risky_group, risky_resources)| {

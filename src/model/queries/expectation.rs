@@ -2,6 +2,7 @@
 
 use super::{
     doubts::Topic,
+    indirect::Indirect,
     possible::{Horizon, Possibilities},
     question::Question,
     requester::Requester,
@@ -26,12 +27,13 @@ pub enum Expectation {
 }
 
 impl Expectation {
-    /// The claim in words, and the reasons for which it fails.
+    /// The claim in words, and the reasons for which it fails. With `indirect`, paths count too.
     pub fn judge(
         self,
         requester: &Requester,
         question: Question,
         possibilities: &mut Possibilities,
+        indirect: Option<&mut Indirect>,
     ) -> (String, Vec<String>) {
         let plan = possibilities.plan();
         // A misspelt verb or resource would make any "must not" true, so doubts fail a statement.
@@ -43,7 +45,10 @@ impl Expectation {
             ));
         }
         if self == Self::Must {
-            let verdict = possibilities.verdict(requester, request);
+            let mut verdict = possibilities.verdict(requester, request);
+            if let Some(indirect) = indirect {
+                indirect.extend(&mut verdict, &requester.user_info, request);
+            }
             if verdict.answer() != Answer::Yes {
                 reasons.extend(verdict.reasons());
             }
@@ -69,6 +74,16 @@ impl Expectation {
         reasons.extend(
             topic.may_be_more(plan).into_iter().map(|unknown| format!("cannot tell: {}", unknown.placed_text())),
         );
+        if let Some(indirect) = indirect.filter(|_| reasons.is_empty()) {
+            let (user_info, wanted) = (&requester.user_info, request.as_rules());
+            let search = if self == Self::MustNot { &indirect.search } else { indirect.without_requests() };
+            reasons = match search.path_to(user_info, filter, |rules| rules.overlaps(&wanted)) {
+                Some(path) => path.describe(&str::to_owned),
+                None => (indirect.doubts(Some(user_info), Some(request), Horizon::Ever).iter())
+                    .map(|doubt| format!("cannot tell: {doubt}"))
+                    .collect(),
+            };
+        }
         let words = match filter {
             NamespaceFilter::Anywhere => describe::request(request, "anywhere"),
             NamespaceFilter::In(_) => describe::request_in_place(request),

@@ -39,7 +39,7 @@ impl<'a> Explainer<'a> {
         let mut grants: Vec<_> = allowances.into_iter().map(grant).collect();
         grants.sort_by(|a, b| (&a.binding, &a.group).cmp(&(&b.binding, &b.group)));
         let obstacles = if grants.is_empty() { self.obstacles(&requester.user_info, request) } else { Vec::new() };
-        Verdict { grants, obstacles, unknown: Vec::new() }
+        Verdict { grants, obstacles, path: None, unknown: Vec::new() }
     }
 
     /// The roles through which `role` has the right: `role` itself first, and last the one whose own rules or

@@ -3,6 +3,7 @@
 
 use std::fmt::Display;
 
+use super::lasting::lasting_access;
 use crate::{
     api::{
         Kind, NamespacePattern, NamespaceSet, PolicyRule, Reason, RoleKind, Rule,
@@ -67,6 +68,7 @@ fn lint_resource(planner: &Planner, resource: &Resource) -> Vec<Finding> {
     }));
     found
         .extend(resource.namespace_set().into_iter().flat_map(|set| mistyped_exceptions(set, &plan.inputs.namespaces)));
+    found.extend(lasting_access(plan, resource));
     match status.details {
         Details::Role(role) => {
             found.extend(role.risks.into_iter().map(own_risk));

@@ -72,6 +72,11 @@ impl<'a> Possibilities<'a> {
         self.futures.plan
     }
 
+    /// Everyone to whom files may give more than the plan shows.
+    pub fn identities(&self) -> Vec<Subject> {
+        if self.plan().inputs.is_offline() { Vec::from_iter(self.futures.identities()) } else { Vec::new() }
+    }
+
     /// The grants on `topic` that hold under a condition which is not known to hold.
     pub fn open_grants(&mut self, topic: &Topic, horizon: Horizon) -> Vec<PossibleGrant> {
         let inputs = &self.plan().inputs;
@@ -118,7 +123,7 @@ impl<'a> Possibilities<'a> {
         let known: FastSet<_> = holders.iter().map(|holder| (&holder.subject, &holder.binding)).collect();
         let inputs = &self.plan().inputs;
         let mut found = Vec::new();
-        for identity in &inputs.is_offline().then(|| self.futures.identities()).unwrap_or_default() {
+        for identity in &self.identities() {
             let (sources, is_known) =
                 (self.futures.sources(identity), |id: &&ResourceId| known.contains(&(identity, &id.reference())));
             let mut others =

@@ -4,6 +4,7 @@
 //! page's script, or to the CSV writer.
 
 mod grants;
+mod paths;
 mod rights;
 mod role_graph;
 mod subjects;
@@ -12,6 +13,7 @@ mod table;
 use grants::Span;
 pub use grants::{GrantOrigin, ReviewedGrant};
 use jiff::Timestamp;
+use paths::ReviewedPaths;
 use rights::{HeldWhere, RatedRules, RightsTable};
 use role_graph::RoleNode;
 use serde::Serialize;
@@ -49,6 +51,8 @@ pub struct Review {
     roles: Vec<RoleNode>,
     deadlines: Vec<Deadline>,
     offers: Vec<Offer>,
+    /// Only the page has them.
+    paths: Option<ReviewedPaths>,
     risk_titles: Vec<(RiskKind, &'static str)>,
 }
 
@@ -99,8 +103,13 @@ impl Review {
             roles,
             deadlines: plan.inputs.resources.all().filter_map(|resource| deadline(plan, resource)).collect(),
             offers,
+            paths: None,
             risk_titles: risk_titles(),
         }
+    }
+
+    pub fn with_paths(self, plan: &Plan) -> Self {
+        Self { paths: Some(ReviewedPaths::of(plan)), ..self }
     }
 
     /// Each grant that `subject` holds, the group through which they do, and when that ends.

@@ -7,7 +7,7 @@ use crate::{
         PolicyRule, Text,
         status::{Reference, StatusCause},
     },
-    model::{messages::enumerate, rbac::describe},
+    model::{messages::enumerate, rbac::describe, reach::Path},
 };
 
 #[derive(Serialize)]
@@ -16,6 +16,9 @@ pub struct Verdict {
     pub grants: Vec<AllowingBinding>,
     /// For a no: the bindings that might have been expected to allow it.
     pub obstacles: Vec<Obstacle>,
+    /// If no binding allows it, and paths count: the shortest.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub path: Option<Path>,
     /// What the answer hangs on, and the input does not give.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub unknown: Vec<String>,
@@ -50,17 +53,18 @@ pub struct Obstacle {
 
 impl Verdict {
     pub fn answer(&self) -> Answer {
-        match (self.unknown.is_empty(), self.grants.is_empty()) {
+        match (self.unknown.is_empty(), self.grants.is_empty() && self.path.is_none()) {
             (false, _) => Answer::CannotTell,
             (true, false) => Answer::Yes,
             (true, true) => Answer::No,
         }
     }
 
-    /// A line for each unknown, or else for each grant or obstacle.
+    /// A line for each unknown and each step, or else for each grant or obstacle.
     pub fn reasons(&self) -> Vec<String> {
-        if !self.unknown.is_empty() {
-            return self.unknown.iter().map(|unknown| format!("cannot tell: {unknown}")).collect();
+        if !self.unknown.is_empty() || self.path.is_some() {
+            let steps = self.path.iter().flat_map(|path| path.describe(&str::to_owned));
+            return self.unknown.iter().map(|unknown| format!("cannot tell: {unknown}")).chain(steps).collect();
         }
         let grants = self.grants.iter().map(|grant| {
             let group = grant.group.iter().map(|group| format!("Group {group}"));

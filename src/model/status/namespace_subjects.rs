@@ -39,8 +39,11 @@ impl<'a> NamespaceSummary<'a> {
     }
 
     pub fn warnings(&self, spec: &ClusterAppRoleBindingSpec, rights: &RoleRights) -> Vec<Finding> {
+        let keys: BTreeSet<_> =
+            spec.subjects_from_namespace.iter().filter_map(|entry| entry.label.as_deref()).collect();
+        let no_label = format!("the label {} is missing or empty", Vec::from_iter(keys).join(" or "));
         let skipped = [
-            (Reason::LabelMissing, &self.without_label, "the label is missing or empty"),
+            (Reason::LabelMissing, &self.without_label, &*no_label),
             (Reason::ReservedName, &self.with_reserved_name, "the name would start with system:"),
         ];
         let mut warnings: Vec<_> = (skipped.into_iter().filter(|(_, namespaces, _)| !namespaces.is_empty()))

@@ -1,0 +1,24 @@
+//! Indirect access: what someone can get to by steps, each of which their rights allow.
+//!
+//! A step adds rights to an identity, or leads to another identity. Rights of two identities are never used together.
+
+mod actor;
+mod baseline;
+mod cuts;
+mod effects;
+mod grouping;
+mod holding;
+mod listing;
+mod our_effects;
+mod path;
+mod places;
+mod search;
+#[cfg(test)]
+mod tests;
+mod world;
+
+pub use cuts::{Cut, cuts};
+pub use grouping::SharedPath;
+pub use listing::{Goal, ListedPath, Listing, opened_paths};
+pub use path::{Destination, Path, describe_subject};
+pub use search::Search;

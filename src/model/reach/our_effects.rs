@@ -1,0 +1,258 @@
+//! What the steps through our own kinds lead to, once the operator has acted.
+
+use std::rc::Rc;
+
+use super::{
+    actor::{Actor, Attempt, Gain},
+    holding::{Content, Holding, Taken, allows},
+    places::Places,
+    world::World,
+};
+use crate::{
+    api::{
+        AppEntitlementSpec, AppRoleSpec, ClusterAppRoleBindingSpec, GROUP, Kind, People, RoleKind, RoleRef,
+        SubjectKind as Named, Text,
+    },
+    model::{
+        analysis::{rights::Right, steps::Approval},
+        futures::{Condition, ConditionalGrant},
+        grants::{is_named, namespace_subjects::is_reserved, why_inactive},
+        inputs::Resource,
+        rbac::{ResourceId, RuleSet, Subject, SubjectKind, UserInfo},
+        roles::{app_role, cluster_role, cluster_scoped},
+    },
+};
+
+pub struct OurEffects<'e, 'a> {
+    pub world: &'e World<'a>,
+    pub actor: &'e Actor,
+    pub attempt: &'e Attempt,
+}
+
+impl OurEffects<'_, '_> {
+    /// The resources of `kind` that the attempt's first right is about.
+    fn named(&self, kind: Kind) -> impl Iterator<Item = &Resource> {
+        let all = self.world.plan.inputs.resources.of_kind(kind).map(AsRef::as_ref);
+        all.filter(|it| allows(&self.attempt.names[0], &it.id.name) && !self.world.removed.contains(&it.id.reference()))
+    }
+
+    /// What a grant of `role` in `places` gives. A user's limits are left out, since they can name a group of theirs.
+    fn granted(&self, role: &RoleRef, places: Places, has_cluster_rules: bool) -> Vec<Gain> {
+        let (plan, content) = (self.world.plan, Content::Role(role.reference(), None));
+        let generator =
+            if role.kind == RoleKind::AppRole { Some(&role.name) } else { plan.roles.generator_of(&role.name) };
+        let limit =
+            generator.and_then(|name| plan.inputs.resources.named(Kind::AppRole, name)?.role()?.namespaces.as_ref());
+        let allowed = plan.inputs.settings.allowed_namespaces.as_ref();
+        let within = || self.world.namespaces(&places).filter(|it| it.is_within(limit) && it.is_within(allowed));
+        let places = if limit.or(allowed).is_some() {
+            Places::of(within().map(|it| it.name.clone()))
+        } else {
+            Some(places.clone())
+        };
+        let (Some(places), mut rights) = (places, plan.rights_of(role)) else { return Vec::new() };
+        if plan.inputs.is_policy_enforced {
+            rights.rules.merge(&rights.delegation);
+        }
+        let cluster_rules = match allowed {
+            _ if !has_cluster_rules => RuleSet::default(),
+            Some(_) => cluster_scoped(&rights.cluster_rules, &plan.inputs.discovery).0,
+            None => rights.cluster_rules,
+        };
+        let parts = [(rights.rules, places), (cluster_rules, Places::ClusterWide)]
+            .into_iter()
+            .filter(|(rules, _)| !rules.is_empty());
+        parts.map(|(rules, places)| Gain::new(self.world.rules(&rules.to_rules()), places, content.clone())).collect()
+    }
+
+    fn target(&self, spec: &ClusterAppRoleBindingSpec) -> Option<Places> {
+        let plan = self.world.plan;
+        let in_set = spec.namespaces.iter().flat_map(|set| plan.inputs.namespaces.members(set)).map(|it| &it.name);
+        let in_scope = spec.scope.iter().filter_map(|name| plan.scopes.get(name)).flat_map(|scope| &scope.namespaces);
+        if spec.cluster_wide { Some(Places::ClusterWide) } else { Places::of(in_set.chain(in_scope).cloned()) }
+    }
+
+    pub fn grant(&self, kind: RoleKind, is_cluster_kind: bool) -> Vec<Gain> {
+        let inputs = &self.world.plan.inputs;
+        // A wildcard covers our kinds on a cluster that has never had them.
+        if inputs.resources.all().next().is_none()
+            && (inputs.is_offline() || !inputs.discovery.serves(Kind::AppRoleBinding))
+        {
+            return Vec::new();
+        }
+        let roles: Vec<_> = match (kind, &self.attempt.names[0]) {
+            (RoleKind::AppRole, _) => self.named(Kind::AppRole).map(|role| app_role(&role.id.name)).collect(),
+            (RoleKind::ClusterRole, Some(names)) => names.iter().map(cluster_role).collect(),
+            (RoleKind::ClusterRole, None) => vec![cluster_role(&"cluster-admin".into())],
+        };
+        let places = if is_cluster_kind { Places::ClusterWide } else { self.attempt.places.namespaced() };
+        roles.iter().flat_map(|role| self.granted(role, places.clone(), is_cluster_kind)).collect()
+    }
+
+    pub fn widen_role(&self, is_writable: impl Fn(&Text, &AppRoleSpec) -> bool) -> Vec<Gain> {
+        let widened = |holding: &Rc<Holding>| {
+            let Content::Role(role, _) = &holding.content else { return None };
+            let resource = self
+                .world
+                .plan
+                .inputs
+                .resources
+                .named(Kind::AppRole, &role.name)
+                .filter(|_| *role.kind == *Kind::AppRole.name())?;
+            let has_cluster_rules = holding.binding().is_some_and(|it| {
+                [Kind::ClusterAppRoleBinding, Kind::AppRequest].iter().any(|kind| *it.kind == *kind.name())
+            });
+            let places = if has_cluster_rules { Places::ClusterWide } else { holding.places.clone() };
+            is_writable(&role.name, resource.role()?)
+                .then(|| Gain::new(self.world.everything.clone(), places, Content::Everything).using(holding))
+        };
+        self.actor.holdings.iter().filter_map(widened).collect()
+    }
+
+    /// The bindings that are in effect.
+    fn bindings(&self) -> impl Iterator<Item = (&ResourceId, &ClusterAppRoleBindingSpec)> {
+        let plan = self.world.plan;
+        let is_active = |id: &ResourceId| {
+            plan.grants.get(id).is_some_and(|it| it.notes.inactive.is_none())
+                && !self.world.removed.contains(&id.reference())
+        };
+        plan.inputs.resources.all().filter_map(move |it| Some((&it.id, it.binding().filter(|_| is_active(&it.id))?)))
+    }
+
+    pub fn grants_of_users(&self) -> Vec<Gain> {
+        // They can set any label, so every selector is theirs.
+        let has_one = self.named(Kind::AppUser).next().is_some();
+        let is_writable = |name: &Text| {
+            allows(&self.attempt.names[0], name)
+                && self.world.plan.inputs.resources.named(Kind::AppUser, name).is_some()
+        };
+        let theirs = self.bindings().filter(|(_, spec)| {
+            (has_one && spec.user_selector.is_some())
+                || spec.subjects.iter().any(|it| it.kind == Named::AppUser && is_writable(&it.name))
+        });
+        let granted = theirs
+            .filter_map(|(id, spec)| Some(self.granted(&spec.role_ref, self.target(spec)?, !id.kind.is_namespaced())));
+        granted.flatten().collect()
+    }
+
+    pub fn widen_scope(&self) -> Vec<Gain> {
+        let plan = self.world.plan;
+        let writable: Vec<_> =
+            self.named(Kind::AppScope).filter_map(|it| Some((&it.id.name, plan.scopes.get(&it.id.name)?))).collect();
+        let theirs = self.bindings().filter(|(id, spec)| {
+            let is_member = |it: &Subject| plan.grants.get(id).is_some_and(|state| state.grant.member(it).is_some());
+            spec.scope.as_ref().is_some_and(|on| {
+                writable.iter().any(|(name, scope)| **name == on.0 || scope.ancestors.contains(&on.0))
+            }) && self.actor.user_info.identities.iter().any(is_member)
+        });
+        theirs.flat_map(|(_, spec)| self.granted(&spec.role_ref, Places::EveryNamespace, true)).collect()
+    }
+
+    pub fn request(&self, approval: Approval) -> Vec<Gain> {
+        let (plan, mut gains) = (self.world.plan, Vec::new());
+        for entitlement in self.named(Kind::AppEntitlement).filter(|_| plan.inputs.requests_since.is_some()) {
+            let is_open = plan.grants.get(&entitlement.id).is_some_and(|state| state.notes.inactive.is_none());
+            let Some(spec) = entitlement.entitlement().filter(|_| is_open) else { continue };
+            if (spec.approvals() == 0) != (approval == Approval::None)
+                || !self.counts(self.actor.identity(), &spec.requesters)
+            {
+                continue;
+            }
+            let approvers =
+                if approval == Approval::Own { self.approvers(&entitlement.id.name, spec) } else { Some(Vec::new()) };
+            let Some((acts_as, places)) = approvers.zip(self.target(&spec.as_binding())) else { continue };
+            gains.extend(
+                self.granted(&spec.role_ref, places, true)
+                    .into_iter()
+                    .map(|gain| Gain { acts_as: acts_as.clone(), ..gain }),
+            );
+        }
+        gains
+    }
+
+    /// Whether a request or an approval in this name counts. A group stands for its people.
+    fn counts(&self, identity: &Subject, people: &People) -> bool {
+        let (plan, username) = (self.world.plan, Subject::user(identity.username()));
+        let mut users = plan.users.named(identity).filter_map(|name| plan.inputs.resources.named(Kind::AppUser, name));
+        (identity.kind == SubjectKind::Group
+            || !is_reserved(&username)
+            || is_named(people, identity, &plan.inputs.resources))
+            && users.all(|user| why_inactive(user, &plan.inputs.settings, plan.inputs.now).is_none())
+    }
+
+    /// Enough approvers who are one step away.
+    fn approvers(&self, entitlement: &str, spec: &AppEntitlementSpec) -> Option<Vec<(Rc<Taken>, Subject)>> {
+        let may_approve = |holding: &Rc<Holding>| {
+            let names = holding.rules.names_for(Right(&["approve"], &[(GROUP, &["appentitlements"])]));
+            holding.places == Places::ClusterWide && names.is_some_and(|names| allows(&names, entitlement))
+        };
+        let mut found = Vec::<(Rc<Taken>, Subject)>::new();
+        for (taken, other) in
+            self.actor.exits.iter().flat_map(|(taken, targets)| targets.iter().map(move |it| (taken, it)))
+        {
+            let is_another = other != self.actor.identity() && found.iter().all(|(_, earlier)| earlier != other);
+            if is_another
+                && self.counts(other, &spec.approvers)
+                && UserInfo::new(other, &[]).identities.iter().any(|it| self.world.direct(it).iter().any(may_approve))
+            {
+                found.push((taken.clone(), other.clone()));
+            }
+            if found.len() == spec.approvals() {
+                return Some(found);
+            }
+        }
+        None
+    }
+
+    /// Each of their grants that is in effect now, with each condition on namespaces under which it holds.
+    fn by_namespace(&self, mut gain: impl FnMut(&ConditionalGrant, &Condition) -> Option<Places>) -> Vec<Gain> {
+        let mut gains = Vec::new();
+        for identity in &self.actor.user_info.identities {
+            let grants = self.world.futures().borrow_mut().grants(identity);
+            for grant in grants.iter().filter(|it| it.is_planned && !self.world.removed.contains(&it.binding)) {
+                let places = grant.conditions.iter().filter(|it| it.from.is_none()).filter_map(|it| gain(grant, it));
+                gains.extend(places.map(|places| {
+                    Gain::new(
+                        self.world.rules(&grant.rules.to_rules()),
+                        places,
+                        Content::Role(grant.role.clone(), None),
+                    )
+                }));
+            }
+        }
+        gains
+    }
+
+    pub fn relabel(&self) -> Vec<Gain> {
+        let writable =
+            || self.world.namespaces(&self.attempt.places).filter(|it| allows(&self.attempt.names[0], &it.name));
+        self.by_namespace(|grant, condition| {
+            let can_meet = |needed: &Condition| writable().any(|it| needed.namespaces.contains(&it.name));
+            if grant.is_cluster_wide {
+                return (self.is_lacking(condition) && condition.needs_namespace.iter().all(can_meet))
+                    .then_some(Places::ClusterWide);
+            }
+            let attracting = writable()
+                .filter(|it| condition.namespaces.contains(&it.name) && !condition.takes_in(&it.name, &it.labels));
+            Places::of(attracting.map(|it| it.name.clone()))
+        })
+    }
+
+    /// A new namespace holds nothing, so only the `clusterRules` that it starts are a gain.
+    pub fn create_namespace(&self) -> Vec<Gain> {
+        let namespaces = &self.world.plan.inputs.namespaces;
+        let can_create = |needed: &Condition| {
+            needed.namespaces.names.as_ref().is_none_or(|names| names.iter().any(|it| namespaces.get(it).is_none()))
+        };
+        self.by_namespace(|grant, condition| {
+            (grant.is_cluster_wide && self.is_lacking(condition) && condition.needs_namespace.iter().all(can_create))
+                .then_some(Places::ClusterWide)
+        })
+    }
+
+    /// Whether it waits for a namespace that there is not.
+    fn is_lacking(&self, condition: &Condition) -> bool {
+        let namespaces = &self.world.plan.inputs.namespaces;
+        condition.needs_namespace.iter().any(|needed| !namespaces.all().any(|it| needed.takes_in(&it.name, &it.labels)))
+    }
+}

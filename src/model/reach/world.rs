@@ -1,0 +1,202 @@
+//! What the search needs to know of the cluster, worked out once.
+
+use std::{
+    cell::{OnceCell, RefCell},
+    collections::{BTreeMap, BTreeSet},
+    rc::Rc,
+    sync::Arc,
+};
+
+use super::{
+    holding::{Content, Holding, Names, Rules, Source, allows},
+    places::Places,
+};
+use crate::{
+    api::{PolicyRule, Text, status::Reference},
+    model::{
+        collections::FastMap,
+        futures::Futures,
+        grants::{identity_of, namespace_subjects::own_namespace},
+        inputs::{Extent, Namespace},
+        planner::Plan,
+        rbac::{
+            AUTHENTICATED, Authorizer, BoundRole, DEFAULTS, NamespaceFilter, ObjectKey, ObjectKind, RbacObject,
+            RuleSet, RuleTarget, SERVICE_ACCOUNTS, Subject, SubjectKind,
+        },
+    },
+};
+
+const POD_SECURITY: &str = "pod-security.kubernetes.io/enforce";
+/// Every namespace has it, so it stands for those that only their groups give anything.
+const DEFAULT_ACCOUNT: &str = "default";
+
+pub struct World<'a> {
+    pub plan: &'a Plan,
+    /// Bindings that count as deleted.
+    pub removed: BTreeSet<Reference>,
+    pub everything: Rc<Rules>,
+    pub mounts: Rc<Rules>,
+    pub nothing: Rc<Rules>,
+    /// Those whom something names. To become anyone else gains nothing.
+    pub users: Rc<[Subject]>,
+    pub groups: Rc<[Subject]>,
+    pub accounts: BTreeMap<Text, Vec<Subject>>,
+    futures: OnceCell<RefCell<Futures<'a>>>,
+    roles: OnceCell<BTreeMap<&'a Text, Vec<&'a ObjectKey>>>,
+    by_content: RefCell<FastMap<Vec<PolicyRule>, Rc<Rules>>>,
+    by_role: RefCell<FastMap<Option<*const RbacObject>, Rc<Rules>>>,
+    by_binding: RefCell<FastMap<*const RbacObject, Places>>,
+    direct: RefCell<FastMap<Subject, Rc<[Rc<Holding>]>>>,
+}
+
+impl<'a> World<'a> {
+    pub fn new(plan: &'a Plan, removed: BTreeSet<Reference>) -> Self {
+        let inputs = &plan.inputs;
+        // Also those whose rights are in doubt, so that reaching them shows the doubt.
+        let doubted = inputs
+            .unknowns
+            .iter()
+            .filter_map(|it| if let Extent::Binding { subjects, .. } = &it.extent { subjects.as_ref() } else { None });
+        let doubted: Vec<_> = doubted.flatten().filter_map(|subject| identity_of(subject, &inputs.resources)).collect();
+        let named: BTreeSet<_> = inputs.live.identities().chain(plan.grants.identities()).chain(&doubted).collect();
+        let of_kind = |kind| named.iter().copied().filter(move |identity| identity.kind == kind).cloned();
+
+        let is_given_to_all = inputs
+            .live
+            .bindings_of(&Subject::group(SERVICE_ACCOUNTS.into()))
+            .any(|it| it.keys.iter().any(|key| !DEFAULTS.objects.contains_key(key)));
+        let with_group = named.iter().filter_map(|group| own_namespace(group)).map(Text::from);
+        let with_group =
+            with_group.chain(inputs.namespaces.all().take_while(|_| is_given_to_all).map(|it| it.name.clone()));
+        let stand_ins = with_group.map(|namespace| Subject::service_account(namespace, DEFAULT_ACCOUNT.into()));
+        let mut accounts = BTreeMap::<_, Vec<_>>::new();
+        for account in of_kind(SubjectKind::ServiceAccount).chain(stand_ins).collect::<BTreeSet<_>>() {
+            accounts.entry(account.namespace.clone().unwrap_or_default()).or_default().push(account);
+        }
+
+        let (mut everything, mut mounts) = (RuleSet::default(), RuleSet::default());
+        everything.allow("*", "*", &["*"]);
+        everything.add(RuleTarget::Url("*".into()), ["*".into()]);
+        ["secrets", "configmaps"].into_iter().for_each(|resource| mounts.allow("", resource, &["get"]));
+        Self {
+            plan,
+            removed,
+            everything: Rules::new(everything.to_rules()).into(),
+            mounts: Rules::leading_nowhere(mounts.to_rules()).into(),
+            nothing: Rules::leading_nowhere(Vec::new()).into(),
+            users: of_kind(SubjectKind::User).collect(),
+            groups: of_kind(SubjectKind::Group).collect(),
+            accounts,
+            futures: OnceCell::new(),
+            roles: OnceCell::new(),
+            by_content: RefCell::default(),
+            by_role: RefCell::default(),
+            by_binding: RefCell::default(),
+            direct: RefCell::default(),
+        }
+    }
+
+    pub fn futures(&self) -> &RefCell<Futures<'a>> {
+        self.futures.get_or_init(|| Futures::new(self.plan).into())
+    }
+
+    pub fn rules(&self, list: &[PolicyRule]) -> Rc<Rules> {
+        if let Some(known) = self.by_content.borrow().get(list) {
+            return known.clone();
+        }
+        self.by_content.borrow_mut().entry(list.to_vec()).or_insert_with(|| Rules::new(list.to_vec()).into()).clone()
+    }
+
+    /// None for a role that does not exist.
+    pub fn rules_of(&self, role: &ObjectKey) -> Rc<Rules> {
+        let role = self.plan.inputs.live.get(role).map(AsRef::as_ref);
+        let rules = || self.rules(role.map_or(&[], RbacObject::rules));
+        self.by_role.borrow_mut().entry(role.map(std::ptr::from_ref)).or_insert_with(rules).clone()
+    }
+
+    /// What bindings give `identity` by its own name.
+    pub fn direct(&self, identity: &Subject) -> Rc<[Rc<Holding>]> {
+        let holding = |bound: BoundRole| {
+            let origin = Some(bound.binding_origin()).filter(|origin| !self.removed.contains(origin))?;
+            let is_default = DEFAULTS.grants(identity, &bound);
+            let is_everyones = is_default
+                && identity.kind == SubjectKind::Group
+                && [AUTHENTICATED, SERVICE_ACCOUNTS].contains(&&*identity.name);
+            Some(Rc::new(Holding {
+                rules: self.rules_of(&bound.role_key),
+                places: self.places(&bound),
+                content: Content::Role(bound.role_origin(), Some(bound.role_key)),
+                source: Source::Binding { origin, is_default, is_everyones },
+            }))
+        };
+        let all = || {
+            Authorizer::new(&self.plan.inputs.live)
+                .bound_to(identity, NamespaceFilter::Anywhere)
+                .filter_map(holding)
+                .collect()
+        };
+        self.direct.borrow_mut().entry(identity.clone()).or_insert_with(all).clone()
+    }
+
+    pub fn places(&self, bound: &BoundRole) -> Places {
+        if bound.keys().nth(1).is_none() {
+            return Places::one(bound.key.namespace.as_ref());
+        }
+        let places = || match bound.key.namespace {
+            // Cluster-scoped keys sort first.
+            None => Places::ClusterWide,
+            Some(_) => {
+                Places::of(bound.keys().filter_map(|key| key.namespace.clone())).unwrap_or(Places::EveryNamespace)
+            }
+        };
+        self.by_binding.borrow_mut().entry(Arc::as_ptr(bound.binding)).or_insert_with(places).clone()
+    }
+
+    /// The ServiceAccounts in `places` that have rights of their own, or that `names` lists.
+    pub fn accounts(&self, places: &Places, names: &Names) -> Vec<Subject> {
+        let namespaces: Vec<_> = match places.listed() {
+            Some(listed) if listed.len() < self.accounts.len() => {
+                listed.iter().filter_map(|it| self.accounts.get_key_value(it)).collect()
+            }
+            _ => self.accounts.iter().filter(|(namespace, _)| places.contains(namespace)).collect(),
+        };
+        let in_namespace = |(namespace, known): (&Text, &Vec<Subject>)| match names {
+            Some(names) if known.iter().any(|it| &*it.name == DEFAULT_ACCOUNT) => {
+                names.iter().map(|name| Subject::service_account(namespace.clone(), name.clone())).collect()
+            }
+            _ => Vec::from_iter(known.iter().filter(|account| allows(names, &account.name)).cloned()),
+        };
+        namespaces.into_iter().flat_map(in_namespace).collect()
+    }
+
+    /// Files need not hold the ServiceAccounts that they bind, so there each is taken to exist.
+    pub fn exists(&self, account: &Subject) -> bool {
+        let inputs = &self.plan.inputs;
+        inputs.is_offline()
+            || account.account_key().is_some_and(|key| inputs.live.get(&key).is_some())
+            || (&*account.name == DEFAULT_ACCOUNT
+                && account.namespace.as_ref().is_some_and(|it| inputs.namespaces.get(it).is_some()))
+    }
+
+    pub fn roles_in<'p>(&'p self, places: &'p Places) -> impl Iterator<Item = &'a ObjectKey> {
+        let by_namespace = self.roles.get_or_init(|| {
+            let mut by_namespace = BTreeMap::<_, Vec<_>>::new();
+            for (key, _) in self.plan.inputs.live.all().filter(|(key, _)| key.kind == ObjectKind::Role) {
+                key.namespace.iter().for_each(|namespace| by_namespace.entry(namespace).or_default().push(key));
+            }
+            by_namespace
+        });
+        self.namespaces(places).filter_map(|namespace| by_namespace.get(&namespace.name)).flatten().copied()
+    }
+
+    /// The namespaces of `places` that exist.
+    pub fn namespaces<'p>(&'p self, places: &'p Places) -> impl Iterator<Item = &'p Namespace> {
+        let all = &self.plan.inputs.namespaces;
+        let listed = places.listed().into_iter().flatten().filter_map(|name| all.get(name));
+        listed.chain(all.all().take_while(|_| places.listed().is_none()))
+    }
+}
+
+pub fn lets_pods_be_privileged(namespace: &Namespace) -> bool {
+    namespace.labels.get(POD_SECURITY).is_none_or(|level| &**level == "privileged")
+}
