@@ -3,6 +3,7 @@
 mod browser;
 mod import_rbac;
 mod import_rbac_manager;
+mod paths;
 mod pull_request;
 mod report_live;
 mod report_page;

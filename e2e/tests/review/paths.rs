@@ -1,0 +1,1 @@
+//! Each step of `paths`, taken with real requests.
