@@ -1,5 +1,7 @@
 //! The report's page, used in a browser.
 
+mod drawn_paths;
+
 use std::fmt::Write;
 use std::process::Command;
 
@@ -232,5 +234,22 @@ fn a_fleet_opens_on_administrators_risks_expiry_and_unmanaged_grants() {
     page.wait_text("#shown", "102 subjects × 100 namespaces");
     page.click("#unmanaged");
     page.wait_text("#matrix thead th:nth-child(3)", "space-0");
+    page.assert_quiet();
+}
+
+#[test]
+fn the_overview_says_who_can_ask_for_what() {
+    let page = Browser::showing(&report("", &["-f", "config/teams"]));
+    page.wait_text("#on-request", "1 entitlement, 0 with no approval");
+    assert_eq!(
+        page.texts("#on-request td"),
+        [
+            "Group oidc:payments",
+            "AppRole debugger in any namespace named payments-* · Runs commands in pods",
+            "production-debugging: for up to 4h, with 1 approval from group oidc:sre",
+        ]
+    );
+    page.click("#on-request td button");
+    page.wait_text("#details", "AppEntitlement production-debugging");
     page.assert_quiet();
 }

@@ -12,7 +12,7 @@ use crate::{cli::error::Error, model::queries::Review};
 
 const BODY: &str = include_str!("report_page/body.html");
 const STYLE: &str = include_str!("report_page/style.css");
-const SCRIPTS: [&str; 8] = [
+const SCRIPTS: [&str; 10] = [
     include_str!("report_page/dom.js"),
     include_str!("report_page/review.js"),
     include_str!("report_page/details.js"),
@@ -20,6 +20,8 @@ const SCRIPTS: [&str; 8] = [
     include_str!("report_page/lists.js"),
     include_str!("report_page/overview.js"),
     include_str!("report_page/graph.js"),
+    include_str!("report_page/path_drawing.js"),
+    include_str!("report_page/paths.js"),
     include_str!("report_page/main.js"),
 ];
 

@@ -7,6 +7,12 @@ const subjectLink = (subject) => [subject.kind !== "User" && plain("small", `${k
 const roleLink = (role) => (roleNamed(role) ? [plain("small", `${role.kind} `), link(role.name, () => showRole(roleNamed(role)))] : named(role));
 const where = (grant, most) => (grant.spans ? few(namespacesOf(grant), String, most) : "cluster-wide");
 const originChip = (grant) => grant.origin !== "rolewright" && plain("span.chip.none", grant.origin === "unmanaged" ? "unmanaged" : "Kubernetes' own");
+const riskMark = (reason) => [plain("small", DOT), plain("small.alarm", RISKS[reason])];
+
+// Paths and offers name subjects in words, as the other commands do.
+const labelOfSubject = (subject) => `${kindOf(subject).toLowerCase()} ${subject.name}`;
+const subjectsByLabel = new Map(subjects.map((subject) => [labelOfSubject(subject), subject]));
+const labelLink = (label) => (subjectsByLabel.has(label) ? subjectLink(subjectsByLabel.get(label)) : label);
 
 function showDetails(...content) {
   const close = element("button.close", { click: closeDetails, "aria-label": "Close" }, "\u00d7");
@@ -74,6 +80,7 @@ function showSubject(subject, place) {
     subject.members.length > 0 && fact("Known members", few(subject.members, subjectLink)),
     subject.expiresAt && fact("Until", `${moment(subject.expiresAt)} (${relative(subject.expiresAt)})`),
     subject.inactive && plain("p.note", subject.inactive.message, keepsAccess(subject) && ", and still has access."),
+    pathNote(subject),
     plain("p", plain("b", `${count(held.length, "grant")}${there} `), there && link("Show all", () => showSubject(subject))),
     pagedList("div", held, (holding) => grantCard(holding, held.length === 1)),
   );

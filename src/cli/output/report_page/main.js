@@ -6,6 +6,7 @@ const TABS = new Map([
   ["overview", drawOverview],
   ["access", () => drawMatrix(true)],
   ["risks", lists("risks", riskList)],
+  ["paths", drawPaths],
   ["expiry", lists("expiry", deadlineList)],
   ["roles", drawGraph],
   ["caveats", lists("caveats", caveatList)],
@@ -48,10 +49,14 @@ for (const [reason, title] of Object.entries(RISKS)) $("#risk").append(element("
 for (const control of ["#search", "#namespace"]) $(control).addEventListener("input", filterMatrix);
 for (const control of ["#risk", "#unmanaged"]) $(control).addEventListener("change", filterMatrix);
 $("#find").addEventListener("input", drawOverview);
+$("#path").addEventListener("input", drawPaths);
 $("#role").addEventListener("input", drawGraph);
 $("#stock").addEventListener("change", refresh);
 $("#matrix").addEventListener("scroll", () => drawMatrix(false));
 new ResizeObserver(() => requestAnimationFrame(() => drawMatrix(false))).observe($("#matrix"));
+new ResizeObserver(() => requestAnimationFrame(fitDrawings)).observe($("#path-list"));
+addEventListener("beforeprint", () => setPrinting(true));
+addEventListener("afterprint", () => setPrinting(false));
 addEventListener("hashchange", showTab);
 addEventListener("keydown", (event) => event.key === "Escape" && closeDetails());
 refresh();

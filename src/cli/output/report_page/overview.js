@@ -80,8 +80,8 @@ function unmanagedCard() {
 function onRequestCard() {
   const offers = review.offers.toSorted((a, b) => a.needsApproval - b.needsApproval);
   const cells = ({ requester, role, rights, place, entitlement, terms }) => [
-    requester,
-    [roleLink(role), ` ${place}`, review.rights[rights].risks.map((risk) => plain("small", DOT, RISKS[risk.reason]))],
+    labelLink(requester),
+    [roleLink(role), ` ${place}`, review.rights[rights].risks.map((risk) => riskMark(risk.reason))],
     [plain("small", `${entitlement}: `), terms],
   ];
   const entitlements = (some) => new Set(some.map((offer) => offer.entitlement)).size;
@@ -93,10 +93,12 @@ function searchResults(query) {
   const results = (title, items, render) =>
     items.length > 0 && plain("div.card", plain("h3", `${title} (${number(items.length)})`), pagedList("div.loose", items, (item) => plain("span", render(item))));
   const namespaceLink = (index) => link(namespaces[index], () => showNamespace(index));
+  const paths = pathsMatching(query).length;
   const cards = [
     results("Subjects", subjects.filter((subject) => subject.text.includes(query)), subjectLink),
     results("Namespaces", [...namespaces.keys()].filter((index) => namespaces[index].includes(query)), namespaceLink),
     results("Roles", roles.filter((role) => role.name.toLowerCase().includes(query)), roleLink),
+    paths > 0 && plain("div.card", plain("h3", `Paths (${number(paths)})`), link("See the paths", () => openPaths(query))),
   ].filter(Boolean);
   return cards.length > 0 ? cards : plain("p.quiet", "No subject, namespace or role has that in its name.");
 }
@@ -106,5 +108,5 @@ function drawOverview() {
   const caveats = element("a", { href: "#caveats" }, count(review.caveats.length, "caveat"));
   const warning = review.caveats.length > 0 && plain("p.note", "The real cluster may give more than this page shows. See the ", caveats, ".");
   const content = query ? searchResults(query) : plain("div.overview", administratorsCard(), risksCard(), expiryCard(), unmanagedCard(), onRequestCard());
-  $("#summary").replaceChildren(plain("div.stack", warning, plain("div", content)));
+  $("#summary").replaceChildren(plain("div.stack", warning, !query && pathsLine(), plain("div", content)));
 }
