@@ -39,8 +39,7 @@ fn assert_well_drawn(page: &Browser) {
 
 /// A subject or a reference of `paths -o json`, in words.
 fn named(object: &Value) -> String {
-    let kind = text(&object["kind"]);
-    let kind = match &*kind {
+    let kind = match text(&object["kind"]) {
         "User" => "user",
         "Group" => "group",
         "ServiceAccount" => "service account",
