@@ -1,6 +1,6 @@
 //! Indirect access: what someone can get to by steps, each of which their rights allow.
 //!
-//! A step adds rights to an identity, or leads to another identity. Rights of two identities are never used together.
+//! A step adds rights to an identity, or leads to another identity.
 
 mod actor;
 mod baseline;
@@ -12,6 +12,7 @@ mod listing;
 mod our_effects;
 mod path;
 mod places;
+mod rbac_effects;
 mod search;
 #[cfg(test)]
 mod tests;

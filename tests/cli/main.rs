@@ -16,6 +16,7 @@ mod import;
 mod input_forms;
 mod markdown;
 mod output;
+mod paths;
 mod questions;
 mod report;
 mod requests;

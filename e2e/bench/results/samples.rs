@@ -57,9 +57,11 @@ pub enum Measure {
     Report,
     ParseBoth,
     Diff,
+    Paths,
     WhoCanMemory,
     ReportMemory,
     DiffMemory,
+    PathsMemory,
     Approval,
     ApprovalFloor,
     StoredApproval,
@@ -115,6 +117,8 @@ impl Measure {
             Self::Report => "`report`",
             Self::ParseBoth => "Parse the old and the new files",
             Self::Diff => "`diff`",
+            Self::Paths => "`paths`",
+            Self::PathsMemory => "Peak memory of `paths`",
             Self::WhoCanMemory => "Peak memory of `who-can`",
             Self::ReportMemory => "Peak memory of `report`",
             Self::DiffMemory => "Peak memory of `diff`",
@@ -142,6 +146,7 @@ impl Measure {
             | Self::PeakMemoryWithRequests
             | Self::WhoCanMemory
             | Self::ReportMemory
+            | Self::PathsMemory
             | Self::DiffMemory => Unit::Mebibytes,
             Self::NewNamespaceCpu | Self::RevocationCpu => Unit::CpuSeconds,
             _ => Unit::Seconds,

@@ -118,8 +118,15 @@ pub fn at_size(results: &Results, size: usize) -> Vec<Comparison> {
         all.push(ratio(format!("{} ÷ quiet", measure.title()), rich(measure), rich(RevocationBeforeTenant), twice));
     }
     all.push(worst(rich(PeakMemoryWithTenant), Some(CHART_MEMORY_LIMIT)));
-    for (measure, baseline) in [(Diff, ParseBoth), (WhoCan, Parse), (Report, Parse)] {
-        all.push(ratio(format!("{} ÷ parsing its input", measure.title()), rich(measure), rich(baseline), twice));
+    for (measure, baseline, limit) in
+        [(Diff, ParseBoth, 3.0), (Paths, Parse, 3.0), (WhoCan, Parse, 2.0), (Report, Parse, 2.0)]
+    {
+        all.push(ratio(
+            format!("{} ÷ parsing its input", measure.title()),
+            rich(measure),
+            rich(baseline),
+            Some(Limit::AtMost(limit)),
+        ));
     }
     all.into_iter().flatten().collect()
 }

@@ -12,39 +12,46 @@ use rolewright_e2e::{Scratch, rolewright_binary};
 use crate::{
     measure::usage,
     results::{recorder::Recorder, samples::Measure},
-    workload::world::World,
+    workload::{rich, world::World},
 };
 
 struct Invocation<'a> {
     args: &'a [&'a str],
     exit_code: i32,
     /// What a right answer mentions.
-    mentions: &'a str,
+    mentions: &'a [&'a str],
 }
 
 pub fn run(recorder: &mut Recorder, mut world: World, repeats: usize) {
     let scratch = Scratch::default();
-    let old = as_file(&scratch, &world);
+    let old = as_file(&scratch, &world, 1);
     let revoked = world.next_revocable().expect("a world has a team");
     let subject = world.grants[revoked].revoke();
-    let new = as_file(&scratch, &world);
+    let new = as_file(&scratch, &world, 0);
     let (old, new) = (&old.display().to_string(), &new.display().to_string());
     let namespace = &world.namespaces[0].name;
 
-    let parse = |args| Invocation { args, exit_code: 0, mentions: "" };
-    let answer = |args, exit_code| Invocation { args, exit_code, mentions: &subject };
-    let args: [&[&str]; 5] = [
+    let parse = |args| Invocation { args, exit_code: 0, mentions: &[] };
+    let mentions = &[subject.as_str()];
+    let answer = |args, exit_code| Invocation { args, exit_code, mentions };
+    let args: [&[&str]; 6] = [
         &["parse", "-f", old],
         &["parse", "-f", new],
         &["who-can", "get", "pods", "-n", namespace, "-f", old],
         &["report", "-f", old],
         &["diff", "-f", new, "--from", old],
+        &["paths", "-f", old],
     ];
     let (parse_old, parse_new) = (parse(args[0]), parse(args[1]));
     let commands = [
         (Measure::WhoCan, Measure::WhoCanMemory, answer(args[2], 0)),
         (Measure::Report, Measure::ReportMemory, answer(args[3], 0)),
-        (Measure::Diff, Measure::DiffMemory, answer(args[4], 1)),
+        (Measure::Diff, Measure::DiffMemory, Invocation { mentions: &[&subject, "New paths"], ..answer(args[4], 1) }),
+        (
+            Measure::Paths,
+            Measure::PathsMemory,
+            Invocation { mentions: &["can gain rights", "cuts"], ..answer(args[5], 1) },
+        ),
     ];
 
     // The commands take turns, so that drift hits them alike.
@@ -61,9 +68,15 @@ pub fn run(recorder: &mut Recorder, mut world: World, repeats: usize) {
     }
 }
 
-fn as_file(scratch: &Scratch, world: &World) -> PathBuf {
+/// The teams from `first_deployer` on have one.
+fn as_file(scratch: &Scratch, world: &World, first_deployer: usize) -> PathBuf {
     let grants = world.grants.iter().map(|grant| grant.manifest(world.kind));
-    let objects = world.surroundings().into_iter().flatten().chain(grants);
+    let objects = world
+        .surroundings()
+        .into_iter()
+        .flatten()
+        .chain(grants)
+        .chain((first_deployer..world.teams).flat_map(|team| rich::deployer(world, team)));
     let documents: Vec<String> = objects.map(|it| serde_saphyr::to_string(&it).expect("JSON is YAML")).collect();
     scratch.write("world.yaml", documents.join("---\n"))
 }
@@ -85,7 +98,9 @@ impl Invocation<'_> {
         let (args, errors) = (self.args, String::from_utf8_lossy(&ended.stderr));
         assert_eq!(ended.status.code(), Some(self.exit_code), "the exit status of rolewright {args:?}: {errors}");
         let answer = fs::read_to_string(&output).expect("read the output");
-        assert!(answer.contains(self.mentions), "rolewright {args:?} does not mention {}", self.mentions);
+        for words in self.mentions {
+            assert!(answer.contains(words), "rolewright {args:?} does not mention {words}");
+        }
         seconds
     }
 

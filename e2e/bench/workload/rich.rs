@@ -54,6 +54,23 @@ pub fn binding_for_everyone(name: &str) -> Value {
     })
 }
 
+/// A ServiceAccount that the team's on-call group can use. It is `admin` in another of their namespaces, and reads
+/// cluster-wide. That of every tenth team is cluster administrator.
+pub fn deployer(world: &World, team: usize) -> [Value; 2] {
+    let mut own = world.namespaces.iter().filter(|namespace| namespace.team == team).map(|namespace| &namespace.name);
+    let subjects = json!([{"kind": "ServiceAccount", "namespace": own.next(), "name": "deployer"}]);
+    let everywhere = if team % 10 == 9 { "cluster-admin" } else { "view" };
+    [("RoleBinding", own.next(), "admin"), ("ClusterRoleBinding", None, everywhere)].map(|(kind, namespace, role)| {
+        json!({
+            "apiVersion": format!("{RBAC_GROUP}/v1"),
+            "kind": kind,
+            "metadata": {"name": format!("{}-deployer", team_name(team)), "namespace": namespace},
+            "roleRef": {"apiGroup": RBAC_GROUP, "kind": "ClusterRole", "name": role},
+            "subjects": subjects,
+        })
+    })
+}
+
 fn team_resources(team: usize) -> [Value; 3] {
     let labels = json!({format!("example.com/aggregate-to-{}", developer(team)): "true"});
     let mut reader = resource(

@@ -32,6 +32,8 @@ const IN_FLIGHT: usize = 2;
 const SETTLING: Duration = Duration::from_millis(100);
 /// The least time between two writes of one status.
 const SPACING: Duration = Duration::from_millis(500);
+/// Of that time, for a write that fails.
+const MOST_DOUBLINGS: u32 = 5;
 /// Spreads one namespace's statuses out, so that a flood of them lets the others through.
 const NAMESPACE_SPACING: Duration = Duration::from_millis(10);
 /// The longest that writes in flight keep the next status waiting. A tenant can see to it that some always are.
@@ -252,9 +254,12 @@ impl StatusQueue {
         let (_, id) = self.due[TURNS[self.turn] as usize].pop_first()?;
         let stale = self.stale.remove(&id)?;
 
-        let is_held = id.kind.is_on_request()
-            && undecided.requests
-            && self.stored.get(&id).is_some_and(|it| !it.status.is_on_record());
+        let hangs_on_requests = |status: &StoredStatus| match id.kind {
+            // Entitlements are among those that use them.
+            Kind::AppRole | Kind::AppScope => is_ready(status),
+            kind => kind.is_on_request() && !status.is_on_record(),
+        };
+        let is_held = undecided.requests && self.stored.get(&id).is_some_and(|it| hangs_on_requests(&it.status));
         if self.in_flight.contains(&id) || is_held {
             self.schedule(id, QueuedStatus { due: now + SPACING, ..stale });
             return None;
@@ -306,6 +311,16 @@ impl StatusQueue {
         }
         let Some((result, stored)) = result.zip(self.stored.get_mut(&id)) else { return };
         match result {
+            // The API server has dropped a part, as it does for a moment while an upgrade replaces the CRDs one by one.
+            Ok((status, version))
+                if version == stored.version
+                    && status.digest != stored.status.digest
+                    && stored.failures < MOST_DOUBLINGS =>
+            {
+                stored.not_before = Some(now + SPACING * 2_u32.pow(stored.failures));
+                stored.failures += 1;
+                self.mark(id, now);
+            }
             Ok((status, version)) => {
                 stored.failures = 0;
                 self.observe(&id, status, version, now);
@@ -314,7 +329,7 @@ impl StatusQueue {
                 if stored.failures == 0 && !error.is_not_found(&id.name) {
                     tracing::warn!(resource = id.to_string(), error = ?error.to_string(), "cannot write status; trying again");
                 }
-                let backoff = SPACING * 2_u32.pow(stored.failures.min(5));
+                let backoff = SPACING * 2_u32.pow(stored.failures.min(MOST_DOUBLINGS));
                 stored.not_before = Some(now + jittered(asked.unwrap_or_default().clamp(backoff, LONGEST_WAIT)));
                 stored.failures += 1;
                 self.mark(id, now);
@@ -382,6 +397,26 @@ mod tests {
         assert_eq!(next(&mut statuses, due), Some(cat));
         assert_eq!(next(&mut statuses, due), Some(ben));
         assert_eq!(statuses.heads(), [None; 4]);
+    }
+
+    #[test]
+    fn a_status_that_was_not_stored_whole_is_written_again_for_a_while() {
+        let cluster = Fixture::from([(("AppUser", "ann".into()), json!({"spec": {"username": "ann"}}))]);
+        let (planner, mut queue) = (planner(&cluster, Settings::default()), WriteQueue::new(1));
+        let (mut statuses, mut now, mut writes) = (StatusQueue::default(), Instant::now(), 0);
+        statuses.observe(&ResourceId::cluster(Kind::AppUser, &"ann".into()), StoredStatus::default(), 7, now);
+        for _ in 0..20 {
+            now += Duration::from_secs(60);
+            let Some(StatusWrite { id, patch: Some((_, sent)), .. }) =
+                statuses.next(&planner, &queue, Undecided::default(), now)
+            else {
+                continue;
+            };
+            // The version stays, so nothing has changed.
+            statuses.finish(StatusOutcome { id, result: Some(Ok((sent, 7))) }, &mut queue, now);
+            writes += 1;
+        }
+        assert_eq!(writes, 1 + MOST_DOUBLINGS);
     }
 
     #[test]

@@ -85,7 +85,10 @@ fn unjudged_request(request: &Resource, plan: &Plan) -> Option<Unknown> {
     let (spec, inputs) = (request.request()?, &plan.inputs);
     let state = plan.requests.get(&request.id.name).filter(|state| state.phase == Phase::Refused)?;
     let lacking = match state.reason {
-        Reason::EntitlementNotFound => format!("AppEntitlement {}", spec.entitlement),
+        // Requests stay after their entitlement is deleted, so an input that has entitlements is taken to have all.
+        Reason::EntitlementNotFound if inputs.resources.of_kind(Kind::AppEntitlement).next().is_none() => {
+            format!("AppEntitlement {}", spec.entitlement)
+        }
         Reason::BeyondEntitlement => {
             let entitlement = inputs.resources.named(Kind::AppEntitlement, &spec.entitlement.0)?.entitlement()?;
             let namespace = spec.namespace_names().find(|name| inputs.described(name).is_none());

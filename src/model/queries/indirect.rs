@@ -111,14 +111,14 @@ impl<'a> Indirect<'a> {
         let (condition, inputs) = (&grant.condition, &self.possibilities.plan().inputs);
         let may_hold_in = |name: &&Text| {
             condition.namespaces.contains(name)
-                && (!condition.labels.is_empty() || inputs.namespaces.get(name).is_none())
+                && !self.search.holds(&grant.subject, &grant.binding, Some(name))
                 && (condition.intersect(&Condition::in_namespace(name)))
                     .is_some_and(|there| there.as_ordinary_namespace(&inputs.settings).is_some())
         };
         grant.cluster_wide
             || condition.from.is_some()
             || !condition.clusters.is_everything()
-            || !self.search.holds(&grant.subject, &grant.binding)
+            || !self.search.holds(&grant.subject, &grant.binding, None)
             || unsettled.iter().any(may_hold_in)
     }
 }

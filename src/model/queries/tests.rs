@@ -203,7 +203,7 @@ fn whoever_gains_a_right_in_some_future_was_announced_and_fails_must_not() {
                 );
                 let requester = Requester::find(&format!("User/{person}"), &[], after.plan());
                 let (_, reasons) =
-                    Expectation::MustNot.judge(&requester, question(&request, &after), &mut possibilities);
+                    Expectation::MustNot.judge(&requester, question(&request, &after), &mut possibilities, None);
                 assert!(!reasons.is_empty(), "{context}, and mustNot passes");
                 gains += 1;
                 unseen_today += usize::from(!is_allowed(&after, person, &request));

@@ -3,12 +3,18 @@
 use std::rc::Rc;
 
 use super::{
-    holding::{Content, Holding, Names, Rules, Source, Taken},
+    holding::{Content, Holding, Names, Rules, Source, Taken, allows},
     places::Places,
 };
-use crate::model::{
-    analysis::steps::{Held, Need, Step},
-    rbac::{Subject, UserInfo},
+use crate::{
+    api::Text,
+    model::{
+        analysis::{
+            rights::{CREATE, Resources, Right},
+            steps::{Held, Naming, Need, Step},
+        },
+        rbac::{Subject, UserInfo},
+    },
 };
 
 pub struct Actor {
@@ -38,18 +44,19 @@ pub struct Gain {
     pub rules: Rc<Rules>,
     pub places: Places,
     pub content: Content,
-    /// A holding that it takes beside the attempt's, such as the role that is edited.
-    pub also_uses: Option<Rc<Holding>>,
+    /// What it takes beside the attempt's, such as the role that is edited.
+    pub also_uses: Vec<Rc<Holding>>,
     pub acts_as: Vec<(Rc<Taken>, Subject)>,
 }
 
 impl Gain {
     pub fn new(rules: Rc<Rules>, places: Places, content: Content) -> Self {
-        Self { rules, places, content, also_uses: None, acts_as: Vec::new() }
+        Self { rules, places, content, also_uses: Vec::new(), acts_as: Vec::new() }
     }
 
-    pub fn using(self, holding: &Rc<Holding>) -> Self {
-        Self { also_uses: Some(holding.clone()), ..self }
+    pub fn using<'h>(mut self, holdings: impl IntoIterator<Item = &'h Rc<Holding>>) -> Self {
+        self.also_uses.extend(holdings.into_iter().cloned());
+        self
     }
 }
 
@@ -78,15 +85,15 @@ impl Actor {
                 attempts.get_or_insert_with(|| vec![start()]).iter_mut().for_each(|it| it.names.push(None));
                 continue;
             }
-            let givers: Vec<_> =
-                self.holdings[..known].iter().filter_map(|it| Some((it, it.rules.gives(index)?))).collect();
+            let given = self.holdings[..known].iter().filter_map(|it| Some((it, it.rules.gives(index)?)));
+            let givers: Vec<_> = given.flat_map(|(holding, names)| self.givers(holding, names, need, known)).collect();
             if givers.is_empty() {
                 return Vec::new();
             }
             let extended = attempts.unwrap_or_else(|| vec![start()]).into_iter().flat_map(|attempt| {
                 // A role that is in use already, and has the right for every name, leaves nothing for another to add.
                 let own = attempt.uses.iter().filter(|it| it.rules.gives(index) == Some(&None));
-                let own = own.filter_map(|it| attempt.with(it, &None, need)).find(|it| it.places == attempt.places);
+                let own = own.filter_map(|it| attempt.with(&[it], &None, need)).find(|it| it.places == attempt.places);
                 own.map_or_else(
                     || givers.iter().filter_map(|(it, names)| attempt.with(it, names, need)).collect(),
                     |it| vec![it],
@@ -95,6 +102,33 @@ impl Actor {
             attempts = Some(extended.collect());
         }
         attempts.unwrap_or_default()
+    }
+
+    /// The holdings with which `holding` meets `need`, and for which names.
+    fn givers<'s>(
+        &'s self,
+        holding: &'s Rc<Holding>,
+        names: &Names,
+        need: &Need,
+        known: usize,
+    ) -> Vec<(Vec<&'s Rc<Holding>>, Names)> {
+        match names {
+            Some(names) if need.names == Naming::New && !names.contains("") => {
+                let writes = |it: &&Rc<Holding>| names.iter().any(|name| it.can_write_new(need.right.1, name));
+                self.holdings[..known].iter().filter(writes).map(|other| (vec![holding, other], None)).collect()
+            }
+            _ => vec![(vec![holding], names.clone().filter(|_| need.names != Naming::New))],
+        }
+    }
+
+    /// The holdings by which they can create this object.
+    pub fn creating(&self, resources: Resources, namespace: Option<&Text>, name: &str) -> Option<Vec<Rc<Holding>>> {
+        let there = || self.holdings.iter().filter(|it| it.places.covers(&Places::one(namespace)));
+        let creating =
+            |name| there().find(|it| it.rules.names_for(Right(CREATE, resources)).is_some_and(|it| allows(&it, name)));
+        let by_name =
+            || Some(vec![creating(name)?.clone(), there().find(|it| it.can_write_new(resources, name))?.clone()]);
+        creating("").map(|it| vec![it.clone()]).or_else(by_name)
     }
 
     /// Takes what needs exactly `depth` steps; what needs fewer is there already. Tells whether it has gained rights
@@ -130,16 +164,17 @@ fn includes(held: &Holding, other: &Holding) -> bool {
 }
 
 impl Attempt {
-    fn with(&self, holding: &Rc<Holding>, names: &Names, need: &Need) -> Option<Self> {
-        let places = match need.place {
-            Held::Here => self.places.intersect(&holding.places)?,
-            Held::ClusterWide if holding.places != Places::ClusterWide => return None,
-            Held::InKubeSystem if !holding.places.contains("kube-system") => return None,
-            Held::ClusterWide | Held::InKubeSystem | Held::Anywhere => self.places.clone(),
-        };
+    fn with(&self, holdings: &[&Rc<Holding>], names: &Names, need: &Need) -> Option<Self> {
+        let places = holdings.iter().try_fold(self.places.clone(), |places, holding| match need.place {
+            Held::Here => places.intersect(&holding.places),
+            Held::ClusterWide => (holding.places == Places::ClusterWide).then_some(places),
+            Held::InKubeSystem => holding.places.contains("kube-system").then_some(places),
+            Held::Anywhere => Some(places),
+        })?;
         let mut next = Self { places, ..self.clone() };
         next.names.push(names.clone());
-        next.uses.extend((!self.uses.iter().any(|used| Rc::ptr_eq(used, holding))).then(|| holding.clone()));
+        next.uses
+            .extend(holdings.iter().copied().filter(|it| !self.uses.iter().any(|used| Rc::ptr_eq(used, it))).cloned());
         Some(next)
     }
 }

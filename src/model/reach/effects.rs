@@ -1,22 +1,22 @@
-//! What the steps of Kubernetes itself lead to in one cluster.
+//! What each step leads to in one cluster.
 
-use std::{collections::BTreeMap, rc::Rc};
+use std::rc::Rc;
 
 use super::{
     actor::{Actor, Attempt, Gain, Outcome},
-    holding::{Content, Holding, allows},
+    holding::{Content, allows},
     our_effects::OurEffects,
     places::Places,
     world::{World, lets_pods_be_privileged},
 };
 use crate::{
-    api::{PolicyRule, Text},
+    api::{PolicyRule, RoleKind, RoleRef, Text},
     model::{
         analysis::{
-            rights::{CREATE, Right},
+            rights::{CLUSTER_ROLE_BINDINGS, CLUSTER_ROLES, ROLE_BINDINGS, Right, WRITE},
             steps::{Effect, Held, Need, Who},
         },
-        rbac::{Authorizer, NamespaceFilter, ObjectKey, ObjectKind, RuleSet, Subject, UserInfo},
+        rbac::{ObjectKind, RuleSet, Subject, UserInfo},
     },
 };
 
@@ -56,12 +56,17 @@ impl Effects<'_, '_> {
                 self.bind(role, if binding.is_namespaced() { here } else { Places::ClusterWide })
             }
             Effect::Join(role, binding) => self.join(role, binding),
-            Effect::Widen(kind) => {
-                self.everything_through(kind, |key| attempt.names.iter().all(|names| allows(names, &key.name)))
+            Effect::Widen(kind) => self.everything_through(kind, |key| self.writing(key, attempt.names.len())),
+            Effect::Rewrite(role, binding) => {
+                self.rewrite(role, if binding.is_namespaced() { here } else { Places::ClusterWide })
             }
-            Effect::FillMissing(kind) => self.everything_through(kind, |key| world.plan.inputs.live.get(key).is_none()),
+            Effect::RewriteAndJoin(role, binding) => self.join_and_fill(role, binding, |key| self.writing(key, 2)),
+            Effect::ReplaceAndJoin(role, binding) => self.join_and_fill(role, binding, |key| self.replacing(key)),
+            Effect::FillMissing(kind) => {
+                self.everything_through(kind, |key| self.writing(key, 0).filter(|creating| !creating.is_empty()))
+            }
             Effect::FillAggregated => self.everything_through(ObjectKind::ClusterRole, |key| {
-                world.plan.inputs.live.get(key).is_some_and(|role| !role.selectors().is_empty())
+                world.plan.inputs.live.get(key).is_some_and(|role| !role.selectors().is_empty()).then(Vec::new)
             }),
             Effect::EverythingHere => vec![self.everything(here)],
             Effect::Everything => vec![self.everything(Places::ClusterWide)],
@@ -76,12 +81,17 @@ impl Effects<'_, '_> {
                 Vec::from_iter(Places::of(named.cloned()).map(node))
             }
             Effect::Grant(kind) => ours.grant(kind, needs.iter().all(|need| need.place == Held::ClusterWide)),
+            Effect::Regrant(role, binding) => ours.regrant(role, binding),
             Effect::WidenAppRole => ours.widen_role(|name, _| allows(&attempt.names[0], name)),
+            Effect::AddAppRole => ours.widen_role(|_, role| {
+                let is_missing = |it: &RoleRef| it.kind == RoleKind::AppRole && world.plan.roles.get(it).is_none();
+                !role.aggregate_from.is_empty() || role.includes.iter().any(is_missing)
+            }),
             Effect::WidenCatalog => ours.widen_role(|_, role| {
                 role.catalog.as_ref().is_some_and(|it| !role.permissions.is_empty() && allows(&attempt.names[0], it))
             }),
-            Effect::TakeGrantsOfUsers => ours.grants_of_users(),
-            Effect::WidenScope => ours.widen_scope(),
+            Effect::TakeGrantsOfUsers(user) => ours.grants_of_users(user),
+            Effect::WidenScope(scope) => ours.widen_scope(scope),
             Effect::Request(approval) => ours.request(approval),
             Effect::Relabel => ours.relabel(),
             Effect::CreateNamespace => ours.create_namespace(),
@@ -89,7 +99,7 @@ impl Effects<'_, '_> {
         gains.into_iter().map(Outcome::Gain).collect()
     }
 
-    fn everything(&self, places: Places) -> Gain {
+    pub fn everything(&self, places: Places) -> Gain {
         Gain::new(self.world.everything.clone(), places, Content::Everything)
     }
 
@@ -108,15 +118,8 @@ impl Effects<'_, '_> {
     }
 
     fn existing(&self, accounts: Vec<Subject>) -> Rc<[Subject]> {
-        let can_create = |account: &Subject| {
-            let mut there = self
-                .actor
-                .holdings
-                .iter()
-                .filter(|it| account.namespace.as_ref().is_some_and(|name| it.places.contains(name)));
-            there.any(|it| {
-                it.depth() == 0 && it.rules.names_for(Right(CREATE, &[("", &["serviceaccounts"])])) == Some(None)
-            })
+        let can_create = |it: &Subject| {
+            self.actor.creating(&[("", &["serviceaccounts"])], it.namespace.as_ref(), &it.name).is_some()
         };
         accounts.into_iter().filter(|account| self.world.exists(account) || can_create(account)).collect()
     }
@@ -132,91 +135,32 @@ impl Effects<'_, '_> {
             let allowed = RuleSet::of(&Vec::from_iter(holding.rules.list.iter().map(plain)));
             let targets = if allowed.is_empty() { Rc::default() } else { self.targets(who) };
             for target in targets.iter().filter(|target| &*target.name != MASTERS) {
-                let theirs = UserInfo::new(target, &[]).identities.into_iter().map(|it| self.world.direct(&it));
-                for other in theirs.flat_map(|all| all.to_vec()) {
+                let theirs =
+                    UserInfo::new(target, &[]).identities.into_iter().flat_map(|it| self.world.direct(&it).to_vec());
+                let theirs = Vec::from_iter(theirs);
+                for other in &theirs {
                     let shared = allowed.shared_with(other.rules.set());
                     let Some(places) = holding.places.intersect(&other.places).filter(|_| !shared.is_empty()) else {
                         continue;
                     };
-                    gains.push(
-                        Gain::new(self.world.rules(&shared.to_rules()), places, Content::RightsOf(target.clone()))
-                            .using(holding),
-                    );
+                    let shared = self.world.rules(&shared.to_rules());
+                    // What such a write may hand out is judged by all of the other's rights.
+                    let hands_out = [
+                        (CLUSTER_ROLE_BINDINGS, Places::ClusterWide),
+                        (CLUSTER_ROLES, Places::ClusterWide),
+                        (ROLE_BINDINGS, places.namespaced()),
+                    ]
+                    .into_iter()
+                    .find(|(kind, there)| places.covers(there) && shared.names_for(Right(WRITE, kind)) == Some(None));
+                    let handed = hands_out.iter().flat_map(|(_, there)| {
+                        theirs.iter().filter_map(|it| Some((it.rules.clone(), it.places.intersect(there)?)))
+                    });
+                    gains.extend(handed.chain([(shared, places)]).map(|(rules, places)| {
+                        Gain::new(rules, places, Content::RightsOf(target.clone())).using([holding])
+                    }));
                 }
             }
         }
         gains
-    }
-
-    fn native(&self, role: ObjectKey, places: Places) -> Gain {
-        let origin = self.world.plan.inputs.live.get(&role).map_or_else(|| role.reference(), |it| it.origin(&role));
-        Gain::new(self.world.rules_of(&role), places, Content::Role(origin, Some(role)))
-    }
-
-    fn bind(&self, kind: ObjectKind, places: Places) -> Vec<Gain> {
-        let (live, names) = (&self.world.plan.inputs.live, &self.attempt.names[0]);
-        let administrator = ObjectKey::cluster_role(&"cluster-admin".into());
-        let roles: Vec<_> = match (kind, names) {
-            (ObjectKind::ClusterRole, Some(names)) => names.iter().map(ObjectKey::cluster_role).collect(),
-            (ObjectKind::ClusterRole, None) if self.world.rules_of(&administrator).is_everything => vec![administrator],
-            (ObjectKind::ClusterRole, None) => live.cluster_roles().map(|(key, _)| key.clone()).collect(),
-            (_, Some(names)) => {
-                let namespaces = self.world.namespaces(&places);
-                namespaces.flat_map(|it| names.iter().map(|name| ObjectKey::new(kind, Some(&it.name), name))).collect()
-            }
-            (_, None) => {
-                let existing = self.world.roles_in(&places).cloned();
-                // With `escalate`, one that does not exist yet is worth the most.
-                existing
-                    .chain(
-                        self.world.namespaces(&places).map(|it| ObjectKey::new(kind, Some(&it.name), &"<new>".into())),
-                    )
-                    .collect()
-            }
-        };
-        let bound = |role: ObjectKey| {
-            let places = role.namespace.as_ref().map_or_else(|| places.clone(), |own| Places::one(Some(own)));
-            self.native(role, places)
-        };
-        roles.into_iter().map(bound).collect()
-    }
-
-    /// Ours are left out: the admission policy or the operator undoes such an edit.
-    fn join(&self, role: ObjectKind, binding: ObjectKind) -> Vec<Gain> {
-        let (Attempt { names, places, .. }, mut by_role) = (self.attempt, BTreeMap::<_, Vec<_>>::new());
-        let filters = match places.listed() {
-            Some(listed) if listed.len() == 1 => NamespaceFilter::In(listed.first()),
-            _ => NamespaceFilter::Anywhere,
-        };
-        for bound in Authorizer::new(&self.world.plan.inputs.live).bound_to_anyone(filters) {
-            let is_there = bound.key.namespace.as_ref().is_none_or(|name| places.contains(name));
-            if (bound.role_key.kind, bound.key.kind) == (role, binding)
-                && is_there
-                && !bound.binding.is_ours()
-                && allows(&names[0], &bound.role_key.name)
-                && allows(&names[1], &bound.key.name)
-                && !self.world.removed.contains(&bound.binding_origin())
-            {
-                by_role.entry(bound.role_key).or_default().extend(bound.key.namespace.clone());
-            }
-        }
-        by_role
-            .into_iter()
-            .map(|(role, namespaces)| self.native(role, Places::of(namespaces).unwrap_or(Places::ClusterWide)))
-            .collect()
-    }
-
-    fn everything_through(&self, kind: ObjectKind, is_writable: impl Fn(&ObjectKey) -> bool) -> Vec<Gain> {
-        let is_it = |holding: &&Rc<Holding>| {
-            let is_there =
-                |key: &ObjectKey| key.namespace.as_ref().is_none_or(|name| self.attempt.places.contains(name));
-            holding.native_role().is_some_and(|key| key.kind == kind && is_there(key) && is_writable(key))
-        };
-        self.actor
-            .holdings
-            .iter()
-            .filter(is_it)
-            .map(|holding| self.everything(holding.places.clone()).using(holding))
-            .collect()
     }
 }

@@ -7,10 +7,10 @@ use crate::{
     api::{PolicyRule, Text, status::Reference},
     model::{
         analysis::{
-            rights::Right,
+            rights::{CHANGE, Resources, Right},
             steps::{Naming, Need, STEPS, Step},
         },
-        rbac::{ObjectKey, RuleSet, Subject},
+        rbac::{ObjectKey, RBAC_GROUP, RuleSet, Subject},
     },
 };
 
@@ -76,7 +76,7 @@ impl Rules {
 
     fn meeting(&self, need: &Need) -> Option<Names> {
         self.names_for(need.right).filter(|names| match need.names {
-            Naming::Matter => true,
+            Naming::Matter | Naming::New => true,
             // To the API server, a request without a name is one for the name "".
             Naming::None => allows(names, ""),
             Naming::OneOf(wanted) => wanted.iter().any(|name| allows(names, name)),
@@ -133,6 +133,16 @@ impl Holding {
         if let Source::Step(taken) = &self.source { Some(taken) } else { None }
     }
 
+    /// The same rights, as `taken` gives them.
+    pub fn by_step(&self, taken: Taken) -> Self {
+        Self {
+            rules: self.rules.clone(),
+            places: self.places.clone(),
+            content: self.content.clone(),
+            source: Source::Step(taken.into()),
+        }
+    }
+
     pub fn depth(&self) -> usize {
         self.taken().map_or(0, |taken| taken.depth)
     }
@@ -151,6 +161,12 @@ impl Holding {
 
     pub fn is_administrator(&self) -> bool {
         self.rules.is_everything && self.places == Places::ClusterWide
+    }
+
+    /// Server-side apply creates any kind of object, and an update creates RBAC. Either is then a `create` with a name.
+    pub fn can_write_new(&self, resources: Resources, name: &str) -> bool {
+        let verbs = if resources.iter().all(|(group, _)| *group == RBAC_GROUP) { CHANGE } else { &["patch"] };
+        self.rules.names_for(Right(verbs, resources)).is_some_and(|names| allows(&names, name))
     }
 
     pub fn is_node(&self) -> bool {

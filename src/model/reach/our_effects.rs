@@ -1,6 +1,6 @@
 //! What the steps through our own kinds lead to, once the operator has acted.
 
-use std::rc::Rc;
+use std::{collections::BTreeSet, rc::Rc};
 
 use super::{
     actor::{Actor, Attempt, Gain},
@@ -14,7 +14,10 @@ use crate::{
         SubjectKind as Named, Text,
     },
     model::{
-        analysis::{rights::Right, steps::Approval},
+        analysis::{
+            rights::Right,
+            steps::{Approval, Object},
+        },
         futures::{Condition, ConditionalGrant},
         grants::{is_named, namespace_subjects::is_reserved, why_inactive},
         inputs::Resource,
@@ -73,6 +76,29 @@ impl OurEffects<'_, '_> {
     }
 
     pub fn grant(&self, kind: RoleKind, is_cluster_kind: bool) -> Vec<Gain> {
+        self.grant_in(kind, if is_cluster_kind { Places::ClusterWide } else { self.attempt.places.namespaced() })
+    }
+
+    /// The policy asks for `bind` on the role that the binding has now, too.
+    pub fn regrant(&self, role: RoleKind, kind: Kind) -> Vec<Gain> {
+        let (inputs, Attempt { names, places, .. }) = (&self.world.plan.inputs, self.attempt);
+        let is_checked = inputs.is_policy_enforced || kind == Kind::AppEntitlement;
+        let is_writable = |id: &&ResourceId| {
+            let may_unbind = |old: &RoleRef| !is_checked || (old.kind == role && allows(&names[0], &old.name));
+            allows(&names[1], &id.name)
+                && id.namespace.as_ref().is_none_or(|name| places.contains(name))
+                && !self.world.removed.contains(&id.reference())
+                && self.world.plan.binding(id).is_some_and(|spec| may_unbind(&spec.role_ref))
+        };
+        let mut writable = inputs.resources.of_kind(kind).map(|it| &it.id).filter(is_writable);
+        let places = match kind.is_namespaced() {
+            true => Places::of(writable.filter_map(|id| id.namespace.clone())),
+            false => writable.next().map(|_| Places::ClusterWide),
+        };
+        places.map(|places| self.grant_in(role, places)).unwrap_or_default()
+    }
+
+    fn grant_in(&self, kind: RoleKind, places: Places) -> Vec<Gain> {
         let inputs = &self.world.plan.inputs;
         // A wildcard covers our kinds on a cluster that has never had them.
         if inputs.resources.all().next().is_none()
@@ -85,26 +111,24 @@ impl OurEffects<'_, '_> {
             (RoleKind::ClusterRole, Some(names)) => names.iter().map(cluster_role).collect(),
             (RoleKind::ClusterRole, None) => vec![cluster_role(&"cluster-admin".into())],
         };
-        let places = if is_cluster_kind { Places::ClusterWide } else { self.attempt.places.namespaced() };
-        roles.iter().flat_map(|role| self.granted(role, places.clone(), is_cluster_kind)).collect()
+        roles.iter().flat_map(|role| self.granted(role, places.clone(), places == Places::ClusterWide)).collect()
     }
 
     pub fn widen_role(&self, is_writable: impl Fn(&Text, &AppRoleSpec) -> bool) -> Vec<Gain> {
         let widened = |holding: &Rc<Holding>| {
             let Content::Role(role, _) = &holding.content else { return None };
-            let resource = self
-                .world
-                .plan
-                .inputs
-                .resources
-                .named(Kind::AppRole, &role.name)
-                .filter(|_| *role.kind == *Kind::AppRole.name())?;
+            let (plan, held) =
+                (self.world.plan, Some(app_role(&role.name)).filter(|_| *role.kind == *Kind::AppRole.name())?);
+            let parts = plan.roles.sources(&held).into_iter().chain([&held]).filter(|it| it.kind == RoleKind::AppRole);
+            let mut parts =
+                parts.filter_map(|it| Some((&it.name, plan.inputs.resources.named(Kind::AppRole, &it.name)?.role()?)));
             let has_cluster_rules = holding.binding().is_some_and(|it| {
                 [Kind::ClusterAppRoleBinding, Kind::AppRequest].iter().any(|kind| *it.kind == *kind.name())
             });
             let places = if has_cluster_rules { Places::ClusterWide } else { holding.places.clone() };
-            is_writable(&role.name, resource.role()?)
-                .then(|| Gain::new(self.world.everything.clone(), places, Content::Everything).using(holding))
+            parts
+                .any(|(name, spec)| is_writable(name, spec))
+                .then(|| Gain::new(self.world.everything.clone(), places, Content::Everything).using([holding]))
         };
         self.actor.holdings.iter().filter_map(widened).collect()
     }
@@ -119,12 +143,12 @@ impl OurEffects<'_, '_> {
         plan.inputs.resources.all().filter_map(move |it| Some((&it.id, it.binding().filter(|_| is_active(&it.id))?)))
     }
 
-    pub fn grants_of_users(&self) -> Vec<Gain> {
+    pub fn grants_of_users(&self, user: Object) -> Vec<Gain> {
         // They can set any label, so every selector is theirs.
-        let has_one = self.named(Kind::AppUser).next().is_some();
+        let has_one = user == Object::New || self.named(Kind::AppUser).next().is_some();
         let is_writable = |name: &Text| {
             allows(&self.attempt.names[0], name)
-                && self.world.plan.inputs.resources.named(Kind::AppUser, name).is_some()
+                && self.world.plan.inputs.resources.named(Kind::AppUser, name).is_some() == (user == Object::Existing)
         };
         let theirs = self.bindings().filter(|(_, spec)| {
             (has_one && spec.user_selector.is_some())
@@ -135,14 +159,16 @@ impl OurEffects<'_, '_> {
         granted.flatten().collect()
     }
 
-    pub fn widen_scope(&self) -> Vec<Gain> {
+    /// A new scope can have any other as its parent.
+    pub fn widen_scope(&self, scope: Object) -> Vec<Gain> {
         let plan = self.world.plan;
         let writable: Vec<_> =
             self.named(Kind::AppScope).filter_map(|it| Some((&it.id.name, plan.scopes.get(&it.id.name)?))).collect();
         let theirs = self.bindings().filter(|(id, spec)| {
             let is_member = |it: &Subject| plan.grants.get(id).is_some_and(|state| state.grant.member(it).is_some());
             spec.scope.as_ref().is_some_and(|on| {
-                writable.iter().any(|(name, scope)| **name == on.0 || scope.ancestors.contains(&on.0))
+                scope == Object::New
+                    || writable.iter().any(|(name, scope)| **name == on.0 || scope.ancestors.contains(&on.0))
             }) && self.actor.user_info.identities.iter().any(is_member)
         });
         theirs.flat_map(|(_, spec)| self.granted(&spec.role_ref, Places::EveryNamespace, true)).collect()
@@ -186,7 +212,7 @@ impl OurEffects<'_, '_> {
             let names = holding.rules.names_for(Right(&["approve"], &[(GROUP, &["appentitlements"])]));
             holding.places == Places::ClusterWide && names.is_some_and(|names| allows(&names, entitlement))
         };
-        let mut found = Vec::<(Rc<Taken>, Subject)>::new();
+        let (mut found, mut borrowed) = (Vec::<(Rc<Taken>, Subject)>::new(), 0);
         for (taken, other) in
             self.actor.exits.iter().flat_map(|(taken, targets)| targets.iter().map(move |it| (taken, it)))
         {
@@ -196,12 +222,26 @@ impl OurEffects<'_, '_> {
                 && UserInfo::new(other, &[]).identities.iter().any(|it| self.world.direct(it).iter().any(may_approve))
             {
                 found.push((taken.clone(), other.clone()));
+                if other.kind == SubjectKind::Group {
+                    borrowed = if taken.step.condition.is_some() { usize::MAX } else { self.other_usernames() };
+                }
             }
-            if found.len() == spec.approvals() {
+            if found.iter().filter(|(_, it)| it.kind != SubjectKind::Group).count().max(borrowed) >= spec.approvals() {
                 return Some(found);
             }
         }
         None
+    }
+
+    /// How many usernames that can approve as members of a group they can impersonate.
+    fn other_usernames(&self) -> usize {
+        let everywhere = self.actor.holdings.iter().filter(|it| it.places == Places::ClusterWide);
+        let mut all = BTreeSet::new();
+        for names in everywhere.filter_map(|it| it.rules.names_for(Right(&["impersonate"], &[("", &["users"])]))) {
+            let Some(names) = names else { return usize::MAX };
+            all.extend(names.iter().cloned().map(Subject::user));
+        }
+        all.iter().filter(|user| *user != self.actor.identity() && !is_reserved(user)).count()
     }
 
     /// Each of their grants that is in effect now, with each condition on namespaces under which it holds.

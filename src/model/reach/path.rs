@@ -197,11 +197,11 @@ impl Path {
 
 /// First the steps that `taken` builds on.
 fn add_steps(taken: &Taken, to: Destination, steps: &mut Vec<PathStep>) {
-    for used in &taken.uses {
-        used.taken().inspect(|earlier| add_steps(earlier, Destination::of(used), steps));
-    }
     for (earlier, identity) in &taken.acts_as {
         add_steps(earlier, Destination::Identity(identity.clone()), steps);
+    }
+    for used in &taken.uses {
+        used.taken().inspect(|earlier| add_steps(earlier, Destination::of(used), steps));
     }
     let through =
         taken.uses.iter().filter(|used| !used.is_everyones()).filter_map(|used| used.binding()).cloned().collect();

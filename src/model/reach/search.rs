@@ -11,7 +11,7 @@ use super::{
     actor::Actor,
     baseline::{Baseline, Extra},
     effects::Effects,
-    holding::{Content, Holding},
+    holding::{Content, Holding, Taken},
     path::Path,
     places::Places,
     world::{World, lets_pods_be_privileged},
@@ -19,14 +19,14 @@ use super::{
 use crate::{
     api::{Kind, Text, status::Reference},
     model::{
-        analysis::steps::{STEPS, Step},
+        analysis::steps::{COMBINE, STEPS, Step},
         collections::{FastMap, FastSet},
         planner::Plan,
         rbac::{NamespaceFilter, RuleSet, Subject, UserInfo},
     },
 };
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Steps {
     Sure,
     Likely,
@@ -54,6 +54,7 @@ struct Visit {
     actor: Rc<Actor>,
     distance: usize,
     from: Option<(usize, usize)>,
+    is_combined: bool,
 }
 
 /// All that one subject can reach, up to the first way to be administrator.
@@ -99,9 +100,38 @@ impl<'a> Search<'a> {
         inputs.live.identities().filter(is_shown).cloned().chain(users).collect()
     }
 
-    /// Takes the steps in rounds, so that each is found by the fewest that it needs.
     fn actor(&self, user_info: UserInfo, steps: Steps) -> Actor {
         let holdings = user_info.identities.iter().flat_map(|identity| self.world.direct(identity).to_vec()).collect();
+        self.advance(user_info, holdings, steps)
+    }
+
+    /// All identities so far as one, which is further away than anything that one of them has.
+    fn combined(&self, visits: &[Visit], steps: Steps) -> Visit {
+        let (mut user_info, mut holdings) = (visits[0].actor.user_info.clone(), Vec::new());
+        let (mut known, mut distance) = (FastSet::default(), 0);
+        for (index, visit) in visits.iter().enumerate().filter(|(_, visit)| !visit.is_combined) {
+            user_info.identities.extend((index > 0).then(|| visit.actor.identity().clone()));
+            for holding in visit.actor.holdings.iter().filter(|it| it.rules.leads_on() && known.insert(Rc::as_ptr(it)))
+            {
+                distance = distance.max(visit.distance + holding.depth());
+                let acts_as = route(visits, index).into_iter().map(|(taken, to)| (taken.clone(), to.clone())).collect();
+                let taken = Taken { step: &COMBINE, uses: vec![holding.clone()], acts_as, depth: 0 };
+                holdings.push(match index + holding.depth() {
+                    0 => holding.clone(),
+                    _ => holding.by_step(taken).into(),
+                });
+            }
+        }
+        Visit {
+            actor: self.advance(user_info, holdings, steps).into(),
+            distance: distance + 1,
+            from: None,
+            is_combined: true,
+        }
+    }
+
+    /// Takes the steps in rounds, so that each is found by the fewest that it needs.
+    fn advance(&self, user_info: UserInfo, holdings: Vec<Rc<Holding>>, steps: Steps) -> Actor {
         let (mut actor, inputs) = (Actor { user_info, holdings, exits: Vec::new() }, &self.world.plan.inputs);
         // Only an approval of one's own request builds on a step to another identity.
         let has_entitlements = inputs.resources.of_kind(Kind::AppEntitlement).next().is_some();
@@ -132,8 +162,10 @@ impl<'a> Search<'a> {
     pub(super) fn explore(&self, start: &UserInfo, steps: Steps) -> Exploration {
         let mut visits = Vec::<Visit>::new();
         let (mut seen, mut open) = (FastSet::from_iter([start.identities[0].clone()]), BinaryHeap::new());
-        let (mut next, mut to_administrator) =
-            (vec![Visit { actor: self.actor(start.clone(), steps).into(), distance: 0, from: None }], usize::MAX);
+        let (mut next, mut to_administrator) = (
+            vec![Visit { actor: self.actor(start.clone(), steps).into(), distance: 0, from: None, is_combined: false }],
+            usize::MAX,
+        );
         loop {
             for visit in next.drain(..) {
                 let exits = visit.actor.exits.iter().enumerate();
@@ -148,7 +180,12 @@ impl<'a> Search<'a> {
             let Some(Reverse((distance, from, exit))) =
                 open.pop().filter(|Reverse((distance, ..))| *distance < to_administrator)
             else {
-                return Exploration { visits };
+                let has_more = visits.len() > 1 && visits.last().is_some_and(|last| !last.is_combined);
+                if !(has_more && to_administrator == usize::MAX && steps.include(&COMBINE)) {
+                    return Exploration { visits };
+                }
+                next.push(self.combined(&visits, steps));
+                continue;
             };
             for target in visits[from].actor.exits[exit]
                 .1
@@ -158,7 +195,7 @@ impl<'a> Search<'a> {
                 let known = self.actors.borrow().get(&(target.clone(), steps)).cloned();
                 let actor = known.unwrap_or_else(|| self.actor(UserInfo::new(target, &[]), steps).into());
                 self.actors.borrow_mut().insert((target.clone(), steps), actor.clone());
-                next.push(Visit { actor, distance, from: Some((from, exit)) });
+                next.push(Visit { actor, distance, from: Some((from, exit)), is_combined: false });
             }
         }
     }
@@ -227,9 +264,10 @@ impl<'a> Search<'a> {
         self.world.rules(&rules.to_rules()).meets_a_need()
     }
 
-    /// Whether `binding` gives `identity` anything now.
-    pub fn holds(&self, identity: &Subject, binding: &Reference) -> bool {
-        self.world.direct(identity).iter().any(|holding| holding.binding() == Some(binding))
+    /// Whether `binding` gives `identity` anything now, in `namespace` or else anywhere.
+    pub fn holds(&self, identity: &Subject, binding: &Reference, namespace: Option<&Text>) -> bool {
+        let is_there = |holding: &Holding| namespace.is_none_or(|name| holding.places.contains(name));
+        self.world.direct(identity).iter().any(|holding| holding.binding() == Some(binding) && is_there(holding))
     }
 
     /// Those with a ServiceAccount that has rights.
@@ -262,21 +300,29 @@ impl Exploration {
 
     /// All else, the nearest first.
     pub fn found(&self) -> Vec<Found<'_>> {
-        let of_visit = self.visits.iter().enumerate().flat_map(|(visit, Visit { actor, distance, .. })| {
-            actor.holdings.iter().map(move |holding| Found { visit, length: distance + holding.depth(), holding })
-        });
-        let mut found: Vec<_> = of_visit.filter(|found| found.length > 0).collect();
+        let of_visit =
+            self.visits.iter().enumerate().flat_map(|(visit, Visit { actor, distance, is_combined, .. })| {
+                let holdings =
+                    actor.holdings.iter().filter(move |holding| holding.depth() > 0 || (visit > 0 && !is_combined));
+                holdings.map(move |holding| Found { visit, length: distance + holding.depth(), holding })
+            });
+        let mut found: Vec<_> = of_visit.collect();
         found.sort_by_key(|found| found.length);
         found
     }
 
     pub fn path(&self, found: Found, extra: &Extra) -> Path {
-        let (mut exits, mut visit) = (Vec::new(), &self.visits[found.visit]);
-        while let Some((from, exit)) = visit.from {
-            exits.push((&self.visits[from].actor.exits[exit].0, visit.actor.identity()));
-            visit = &self.visits[from];
-        }
-        exits.reverse();
-        Path::new(&exits, found.holding, extra)
+        Path::new(&route(&self.visits, found.visit), found.holding, extra)
     }
+}
+
+/// The steps from identity to identity that lead to a visit.
+fn route(visits: &[Visit], to: usize) -> Vec<(&Rc<Taken>, &Subject)> {
+    let (mut exits, mut visit) = (Vec::new(), &visits[to]);
+    while let Some((from, exit)) = visit.from {
+        exits.push((&visits[from].actor.exits[exit].0, visit.actor.identity()));
+        visit = &visits[from];
+    }
+    exits.reverse();
+    exits
 }

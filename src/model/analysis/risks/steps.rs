@@ -10,8 +10,8 @@ use super::rights::{
     Resources, Right, SECRETS, WORKLOADS, WRITE,
 };
 use crate::{
-    api::{GROUP, RoleKind},
-    model::rbac::ObjectKind,
+    api::{GROUP, Kind, RoleKind},
+    model::rbac::ObjectKind::{self, ClusterRole, ClusterRoleBinding, Role, RoleBinding},
 };
 
 #[derive(Serialize)]
@@ -64,6 +64,8 @@ pub enum Naming {
     Matter,
     /// There must be none: the request has no name, or must reach any.
     None,
+    /// The same, unless a write of that name, which creates what is missing, is allowed too.
+    New,
     /// They must allow one of these.
     OneOf(&'static [&'static str]),
 }
@@ -96,6 +98,12 @@ pub enum Effect {
     Join(ObjectKind, ObjectKind),
     /// Everything, where a role that both needs name is held.
     Widen(ObjectKind),
+    /// Everything, through a new binding of the second kind to a role of the first that the first two needs name.
+    Rewrite(ObjectKind, ObjectKind),
+    /// The same through a binding that exists, and that the third need names.
+    RewriteAndJoin(ObjectKind, ObjectKind),
+    /// The same with a role that they can make anew.
+    ReplaceAndJoin(ObjectKind, ObjectKind),
     /// Everything, where a binding refers to a role that does not exist.
     FillMissing(ObjectKind),
     /// Everything, where an aggregated ClusterRole is held.
@@ -104,10 +112,14 @@ pub enum Effect {
     Everything,
     /// A role through one of our bindings, with its `clusterRules` if that is of the cluster kind.
     Grant(RoleKind),
+    /// The same through one of this kind that exists, and that the second need names.
+    Regrant(RoleKind, Kind),
     WidenAppRole,
+    /// One that a role of theirs aggregates, or includes and lacks.
+    AddAppRole,
     WidenCatalog,
-    TakeGrantsOfUsers,
-    WidenScope,
+    TakeGrantsOfUsers(Object),
+    WidenScope(Object),
     Request(Approval),
     Relabel,
     CreateNamespace,
@@ -115,6 +127,12 @@ pub enum Effect {
     /// From a namespace where Pod Security lets a pod be privileged.
     NodeIfUnrestricted,
     Node,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Object {
+    Existing,
+    New,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -147,30 +165,45 @@ impl Need {
 }
 
 const fn create(resources: Resources) -> Need {
-    here(Right(CREATE, resources)).nameless()
+    Need { names: Naming::New, ..here(Right(CREATE, resources)) }
 }
 
 const fn create_in_cluster(resources: Resources) -> Need {
-    cluster(Right(CREATE, resources)).nameless()
+    Need { place: Held::ClusterWide, ..create(resources) }
 }
 
+const DELETE: &[&str] = &["delete"];
 const BIND: &[&str] = &["bind"];
 const ESCALATE: &[&str] = &["escalate"];
 const AUTHENTICATION: &str = "authentication.k8s.io";
 const CERTIFICATES: &str = "certificates.k8s.io";
 const ENTITLEMENTS: Resources = &[(GROUP, &["appentitlements"])];
-const OUR_LOCAL_BINDINGS: Need = create(&[(GROUP, &["approlebindings"])]);
-const OUR_CLUSTER_BINDINGS: Need = create_in_cluster(&[(GROUP, &["clusterapprolebindings", "appentitlements"])]);
+const APP_USERS: Resources = &[(GROUP, &["appusers"])];
+const APP_SCOPES: Resources = &[(GROUP, &["appscopes"])];
+const LOCAL_GRANTS: Resources = &[(GROUP, &["approlebindings"])];
+const CLUSTER_GRANTS: Resources = &[(GROUP, &["clusterapprolebindings"])];
+const BIND_APP_ROLE: Need = cluster(Right(BIND, APP_ROLES));
+const BIND_CLUSTER_ROLE: Need = cluster(Right(BIND, CLUSTER_ROLES));
+const DROP_POLICY: Need = cluster(Right(
+    &["update", "patch", "delete"],
+    &[(ADMISSION, &["validatingadmissionpolicies", "validatingadmissionpolicybindings"])],
+));
 const AS_USER: Need = cluster(Right(&["impersonate"], &[("", &["users"])]));
 const AS_GROUP: Need = cluster(Right(&["impersonate"], &[("", &["groups"])]));
 const AS_ACCOUNT: Need = here(Right(&["impersonate"], &[("", &["serviceaccounts"])]));
 const AS_USER_FOR: Need = cluster(Right(&["impersonate:user-info"], &[(AUTHENTICATION, &["users"])]));
 const FOR_USERS: &str = "impersonate-on:user-info:";
+const ESCALATE_CLUSTER_ROLE: Need = cluster(Right(ESCALATE, CLUSTER_ROLES));
+const CHANGE_CLUSTER_ROLE: Need = cluster(Right(CHANGE, CLUSTER_ROLES));
+const ESCALATE_ROLE: Need = here(Right(ESCALATE, ROLES));
+const CHANGE_ROLE: Need = here(Right(CHANGE, ROLES));
+const NEW_CLUSTER_ROLE: Need = create_in_cluster(CLUSTER_ROLES);
+const NEW_CLUSTER_BINDING: Need = create_in_cluster(CLUSTER_ROLE_BINDINGS);
+const CHANGE_CLUSTER_BINDING: Need = cluster(Right(CHANGE, CLUSTER_ROLE_BINDINGS));
+const NEW_BINDING: Need = create(ROLE_BINDINGS);
+const CHANGE_BINDING: Need = here(Right(CHANGE, ROLE_BINDINGS));
 const ESCALATE_ANY: Need = cluster(Right(ESCALATE, CLUSTER_ROLES)).nameless();
-const BIND_ANY: [Need; 2] = [
-    cluster(Right(BIND, APP_ROLES)).nameless().by_policy(),
-    cluster(Right(BIND, CLUSTER_ROLES)).nameless().by_policy(),
-];
+const BIND_ANY: [Need; 2] = [BIND_APP_ROLE.nameless().by_policy(), BIND_CLUSTER_ROLE.nameless().by_policy()];
 const ASK: &[Need] = &[cluster(Right(&["request"], ENTITLEMENTS)), create_in_cluster(&[(GROUP, &["apprequests"])])];
 const RUN: Need = create(WORKLOADS);
 const REDEFINE: Need = here(Right(CHANGE, POD_TEMPLATES));
@@ -190,7 +223,7 @@ const SURE: Step = Step {
 };
 
 /// Of two paths of one length, the one with the earlier steps is shown.
-pub static STEPS: [Step; 27] = [
+pub static STEPS: [Step; 29] = [
     Step {
         name: "impersonate",
         action: "impersonates",
@@ -208,7 +241,7 @@ pub static STEPS: [Step; 27] = [
         name: "impersonate-for",
         action: "impersonates for some actions, and so uses",
         holding: "`impersonate:user-info` or `impersonate:serviceaccount`, and `impersonate-on:` verbs (Kubernetes 1.36 and later)",
-        leads_to: "That identity's rights, for those verbs only",
+        leads_to: "That identity's rights, for those verbs only. With a write on RBAC among them, all of its rights there",
         ways: &[
             Way(&[AS_USER_FOR], Effect::BecomeFor(Who::Users, FOR_USERS)),
             Way(
@@ -236,53 +269,55 @@ pub static STEPS: [Step; 27] = [
         holding: "`bind` on a role, and `create` on bindings, or `update` or `patch` on a binding to that role",
         leads_to: "That role, where both hold",
         ways: &[
-            Way(
-                &[cluster(Right(BIND, CLUSTER_ROLES)), create_in_cluster(CLUSTER_ROLE_BINDINGS)],
-                Effect::Bind(ObjectKind::ClusterRole, ObjectKind::ClusterRoleBinding),
-            ),
-            Way(
-                &[cluster(Right(BIND, CLUSTER_ROLES)), cluster(Right(CHANGE, CLUSTER_ROLE_BINDINGS))],
-                Effect::Join(ObjectKind::ClusterRole, ObjectKind::ClusterRoleBinding),
-            ),
-            Way(
-                &[here(Right(BIND, CLUSTER_ROLES)), create(ROLE_BINDINGS)],
-                Effect::Bind(ObjectKind::ClusterRole, ObjectKind::RoleBinding),
-            ),
-            Way(
-                &[here(Right(BIND, ROLES)), create(ROLE_BINDINGS)],
-                Effect::Bind(ObjectKind::Role, ObjectKind::RoleBinding),
-            ),
-            Way(
-                &[here(Right(BIND, CLUSTER_ROLES)), here(Right(CHANGE, ROLE_BINDINGS))],
-                Effect::Join(ObjectKind::ClusterRole, ObjectKind::RoleBinding),
-            ),
-            Way(
-                &[here(Right(BIND, ROLES)), here(Right(CHANGE, ROLE_BINDINGS))],
-                Effect::Join(ObjectKind::Role, ObjectKind::RoleBinding),
-            ),
+            Way(&[BIND_CLUSTER_ROLE, NEW_CLUSTER_BINDING], Effect::Bind(ClusterRole, ClusterRoleBinding)),
+            Way(&[BIND_CLUSTER_ROLE, CHANGE_CLUSTER_BINDING], Effect::Join(ClusterRole, ClusterRoleBinding)),
+            Way(&[here(Right(BIND, CLUSTER_ROLES)), NEW_BINDING], Effect::Bind(ClusterRole, RoleBinding)),
+            Way(&[here(Right(BIND, ROLES)), NEW_BINDING], Effect::Bind(Role, RoleBinding)),
+            Way(&[here(Right(BIND, CLUSTER_ROLES)), CHANGE_BINDING], Effect::Join(ClusterRole, RoleBinding)),
+            Way(&[here(Right(BIND, ROLES)), CHANGE_BINDING], Effect::Join(Role, RoleBinding)),
         ],
         ..SURE
     },
     Step {
         name: "escalate",
         action: "writes a role of their own, with escalate, and so gets",
-        holding: "`escalate`, and a write on a role that they hold or can bind",
+        holding: "`escalate`, and a write on a role that they hold or can bind. Whoever may write bindings can bind a role that they have emptied",
         leads_to: "Every right, where that role is bound",
         ways: &[
-            Way(
-                &[cluster(Right(ESCALATE, CLUSTER_ROLES)), cluster(Right(CHANGE, CLUSTER_ROLES))],
-                Effect::Widen(ObjectKind::ClusterRole),
-            ),
-            Way(&[here(Right(ESCALATE, ROLES)), here(Right(CHANGE, ROLES))], Effect::Widen(ObjectKind::Role)),
-            Way(&[ESCALATE_ANY, create_in_cluster(CLUSTER_ROLES)], Effect::FillMissing(ObjectKind::ClusterRole)),
-            Way(&[here(Right(ESCALATE, ROLES)).nameless(), create(ROLES)], Effect::FillMissing(ObjectKind::Role)),
+            Way(&[ESCALATE_CLUSTER_ROLE, CHANGE_CLUSTER_ROLE], Effect::Widen(ClusterRole)),
+            Way(&[ESCALATE_ROLE, CHANGE_ROLE], Effect::Widen(Role)),
+            Way(&[ESCALATE_ANY, NEW_CLUSTER_ROLE], Effect::FillMissing(ClusterRole)),
+            Way(&[ESCALATE_ROLE.nameless(), create(ROLES)], Effect::FillMissing(Role)),
+            Way(&[cluster(Right(DELETE, CLUSTER_ROLES)), ESCALATE_ANY, NEW_CLUSTER_ROLE], Effect::Widen(ClusterRole)),
+            Way(&[here(Right(DELETE, ROLES)), ESCALATE_ROLE.nameless(), create(ROLES)], Effect::Widen(Role)),
             // Anyone may bind an empty role.
             Way(
+                &[ESCALATE_CLUSTER_ROLE, CHANGE_CLUSTER_ROLE, NEW_CLUSTER_BINDING],
+                Effect::Rewrite(ClusterRole, ClusterRoleBinding),
+            ),
+            Way(&[ESCALATE_CLUSTER_ROLE, CHANGE_CLUSTER_ROLE, NEW_BINDING], Effect::Rewrite(ClusterRole, RoleBinding)),
+            Way(&[ESCALATE_ROLE, CHANGE_ROLE, NEW_BINDING], Effect::Rewrite(Role, RoleBinding)),
+            Way(
+                &[ESCALATE_CLUSTER_ROLE, CHANGE_CLUSTER_ROLE, CHANGE_CLUSTER_BINDING],
+                Effect::RewriteAndJoin(ClusterRole, ClusterRoleBinding),
+            ),
+            Way(
+                &[ESCALATE_ANY, NEW_CLUSTER_ROLE, CHANGE_CLUSTER_BINDING],
+                Effect::ReplaceAndJoin(ClusterRole, ClusterRoleBinding),
+            ),
+            Way(
+                &[ESCALATE_CLUSTER_ROLE, CHANGE_CLUSTER_ROLE, CHANGE_BINDING],
+                Effect::RewriteAndJoin(ClusterRole, RoleBinding),
+            ),
+            Way(&[ESCALATE_ANY, NEW_CLUSTER_ROLE, CHANGE_BINDING], Effect::ReplaceAndJoin(ClusterRole, RoleBinding)),
+            Way(&[ESCALATE_ROLE, CHANGE_ROLE, CHANGE_BINDING], Effect::RewriteAndJoin(Role, RoleBinding)),
+            Way(&[ESCALATE_ROLE.nameless(), create(ROLES), CHANGE_BINDING], Effect::ReplaceAndJoin(Role, RoleBinding)),
+            Way(
                 &[
-                    here(Right(ESCALATE, ROLES)).nameless(),
+                    ESCALATE_ROLE.nameless(),
                     create(ROLES),
-                    here(Right(CHANGE, ROLES)).nameless(),
-                    create(ROLE_BINDINGS),
+                    here(Right(&["update", "patch", "delete"], ROLES)),
+                    NEW_BINDING,
                 ],
                 Effect::EverythingHere,
             ),
@@ -293,44 +328,78 @@ pub static STEPS: [Step; 27] = [
         name: "aggregate",
         action: "creates a ClusterRole that a role of theirs aggregates, and so gets",
         holding: "`escalate` and `create` on ClusterRoles. Without `escalate`, only someone who has a ClusterRole's rules can label it",
-        leads_to: "Every right, where they hold an aggregated ClusterRole",
-        ways: &[Way(&[ESCALATE_ANY, create_in_cluster(CLUSTER_ROLES)], Effect::FillAggregated)],
+        leads_to: "Every right, where they hold an aggregated ClusterRole or may create bindings",
+        ways: &[
+            Way(&[ESCALATE_ANY, NEW_CLUSTER_ROLE], Effect::FillAggregated),
+            // They bind an aggregated role of their own while it is empty.
+            Way(&[ESCALATE_ANY, NEW_CLUSTER_ROLE, NEW_CLUSTER_BINDING], Effect::Everything),
+            Way(&[ESCALATE_ANY, NEW_CLUSTER_ROLE, NEW_BINDING], Effect::EverythingHere),
+        ],
         ..SURE
     },
     Step {
         name: "may-grant",
         action: "grants themselves",
-        holding: "`mayGrant`, or `bind` on an AppRole and `create` on AppRoleBindings",
+        holding: "`mayGrant`, or `bind` on an AppRole and a write on AppRoleBindings",
         leads_to: "That role, there",
         is_ordinary: true,
-        ways: &[Way(&[here(Right(BIND, APP_ROLES)).by_policy(), OUR_LOCAL_BINDINGS], Effect::Grant(RoleKind::AppRole))],
+        ways: &[
+            Way(&[here(Right(BIND, APP_ROLES)).by_policy(), create(LOCAL_GRANTS)], Effect::Grant(RoleKind::AppRole)),
+            Way(
+                &[here(Right(BIND, APP_ROLES)).by_policy(), here(Right(CHANGE, LOCAL_GRANTS))],
+                Effect::Regrant(RoleKind::AppRole, Kind::AppRoleBinding),
+            ),
+        ],
         ..SURE
     },
     Step {
         name: "grant",
         action: "writes a grant for themselves of",
-        holding: "`bind` on a role, and `create` on ClusterAppRoleBindings, AppEntitlements or, for a ClusterRole, AppRoleBindings",
+        holding: "`bind` on a role, and a write on ClusterAppRoleBindings, AppEntitlements or, for a ClusterRole, AppRoleBindings",
         leads_to: "That role, where both hold",
         ways: &[
             Way(
-                &[cluster(Right(BIND, CLUSTER_ROLES)).by_policy(), OUR_CLUSTER_BINDINGS],
+                &[BIND_CLUSTER_ROLE.by_policy(), create_in_cluster(CLUSTER_GRANTS)],
                 Effect::Grant(RoleKind::ClusterRole),
             ),
-            Way(&[cluster(Right(BIND, APP_ROLES)).by_policy(), OUR_CLUSTER_BINDINGS], Effect::Grant(RoleKind::AppRole)),
+            Way(&[BIND_CLUSTER_ROLE, create_in_cluster(ENTITLEMENTS)], Effect::Grant(RoleKind::ClusterRole)),
             Way(
-                &[here(Right(BIND, CLUSTER_ROLES)).by_policy(), OUR_LOCAL_BINDINGS],
+                &[BIND_CLUSTER_ROLE.by_policy(), cluster(Right(CHANGE, CLUSTER_GRANTS))],
+                Effect::Regrant(RoleKind::ClusterRole, Kind::ClusterAppRoleBinding),
+            ),
+            Way(
+                &[BIND_CLUSTER_ROLE, cluster(Right(CHANGE, ENTITLEMENTS))],
+                Effect::Regrant(RoleKind::ClusterRole, Kind::AppEntitlement),
+            ),
+            Way(&[BIND_APP_ROLE.by_policy(), create_in_cluster(CLUSTER_GRANTS)], Effect::Grant(RoleKind::AppRole)),
+            Way(&[BIND_APP_ROLE, create_in_cluster(ENTITLEMENTS)], Effect::Grant(RoleKind::AppRole)),
+            Way(
+                &[BIND_APP_ROLE.by_policy(), cluster(Right(CHANGE, CLUSTER_GRANTS))],
+                Effect::Regrant(RoleKind::AppRole, Kind::ClusterAppRoleBinding),
+            ),
+            Way(
+                &[BIND_APP_ROLE, cluster(Right(CHANGE, ENTITLEMENTS))],
+                Effect::Regrant(RoleKind::AppRole, Kind::AppEntitlement),
+            ),
+            Way(
+                &[here(Right(BIND, CLUSTER_ROLES)).by_policy(), create(LOCAL_GRANTS)],
                 Effect::Grant(RoleKind::ClusterRole),
+            ),
+            Way(
+                &[here(Right(BIND, CLUSTER_ROLES)).by_policy(), here(Right(CHANGE, LOCAL_GRANTS))],
+                Effect::Regrant(RoleKind::ClusterRole, Kind::AppRoleBinding),
             ),
         ],
         ..SURE
     },
     Step {
         name: "edit-role",
-        action: "edits an AppRole of theirs, or its catalog, and so gets",
-        holding: "`escalate` on ClusterRoles, and `update` or `patch` on an AppRole that they hold, or on its AppCatalog",
+        action: "writes a part of an AppRole of theirs, and so gets",
+        holding: "`escalate` on ClusterRoles, and a write on an AppRole that they hold, on one that it draws on, or on its AppCatalog",
         leads_to: "Every right: cluster-wide, or in the namespace if they hold it by an AppRoleBinding",
         ways: &[
             Way(&[cluster(Right(CHANGE, APP_ROLES)), ESCALATE_ANY.by_policy()], Effect::WidenAppRole),
+            Way(&[create_in_cluster(APP_ROLES), ESCALATE_ANY.by_policy()], Effect::AddAppRole),
             Way(
                 &[cluster(Right(CHANGE, &[(GROUP, &["appcatalogs"])])), ESCALATE_ANY.by_policy()],
                 Effect::WidenCatalog,
@@ -341,23 +410,26 @@ pub static STEPS: [Step; 27] = [
     Step {
         name: "edit-user",
         action: "puts their name in an AppUser, and so gets",
-        holding: "`bind` on all AppRoles and ClusterRoles, and `update` or `patch` on an AppUser",
+        holding: "`bind` on all AppRoles and ClusterRoles, and a write on an AppUser",
         leads_to: "The grants that name or select that AppUser",
-        ways: &[Way(
-            &[cluster(Right(CHANGE, &[(GROUP, &["appusers"])])), BIND_ANY[0], BIND_ANY[1]],
-            Effect::TakeGrantsOfUsers,
-        )],
+        ways: &[
+            Way(
+                &[cluster(Right(CHANGE, APP_USERS)), BIND_ANY[0], BIND_ANY[1]],
+                Effect::TakeGrantsOfUsers(Object::Existing),
+            ),
+            Way(&[create_in_cluster(APP_USERS), BIND_ANY[0], BIND_ANY[1]], Effect::TakeGrantsOfUsers(Object::New)),
+        ],
         ..SURE
     },
     Step {
         name: "edit-scope",
         action: "adds namespaces to an AppScope, and so gets",
-        holding: "`bind` on all AppRoles and ClusterRoles, and `update` or `patch` on an AppScope",
+        holding: "`bind` on all AppRoles and ClusterRoles, and a write on an AppScope",
         leads_to: "Their grants on that scope or above it, in any namespace",
-        ways: &[Way(
-            &[cluster(Right(CHANGE, &[(GROUP, &["appscopes"])])), BIND_ANY[0], BIND_ANY[1]],
-            Effect::WidenScope,
-        )],
+        ways: &[
+            Way(&[cluster(Right(CHANGE, APP_SCOPES)), BIND_ANY[0], BIND_ANY[1]], Effect::WidenScope(Object::Existing)),
+            Way(&[create_in_cluster(APP_SCOPES), BIND_ANY[0], BIND_ANY[1]], Effect::WidenScope(Object::New)),
+        ],
         ..SURE
     },
     Step {
@@ -504,6 +576,18 @@ pub static STEPS: [Step; 27] = [
         ..SURE
     },
     Step {
+        name: "drop-policy",
+        action: "turns off an admission policy, and writes a grant for themselves of",
+        holding: "`update`, `patch` or `delete` on validating policies or their bindings, and `create` on Rolewright's bindings",
+        leads_to: "Any role, there",
+        condition: Some("if it is Rolewright's policy"),
+        ways: &[
+            Way(&[create_in_cluster(CLUSTER_GRANTS), DROP_POLICY], Effect::Grant(RoleKind::ClusterRole)),
+            Way(&[create(LOCAL_GRANTS), DROP_POLICY], Effect::Grant(RoleKind::ClusterRole)),
+        ],
+        ..SURE
+    },
+    Step {
         name: "gitops",
         action: "has objects applied by",
         holding: "A write on Flux's Kustomizations or HelmReleases, or on Argo CD's Applications or ApplicationSets",
@@ -564,7 +648,18 @@ pub static STEPS: [Step; 27] = [
         ways: &[Way(ASK, Effect::Request(Approval::Others))],
         ..SURE
     },
+    COMBINE,
 ];
+
+/// The search takes it once no identity gets further by itself.
+pub const COMBINE: Step = Step {
+    name: "combine",
+    action: "adds to their other rights",
+    holding: "Two identities, each with a part of what a step needs",
+    leads_to: "What that step leads to",
+    condition: Some("if the parts can be used apart or bound to one identity"),
+    ..SURE
+};
 
 const ADMISSION: &str = "admissionregistration.k8s.io";
 const WEBHOOKS: Resources = &[(ADMISSION, &["mutatingwebhookconfigurations"])];
@@ -593,13 +688,13 @@ pub static LASTING: [Lasting; 7] = [
         how: "write a ClusterRoleBinding that never ends",
     },
     Lasting {
-        right: Right(WRITE, &[(GROUP, &["approlebindings"])]),
+        right: Right(WRITE, LOCAL_GRANTS),
         needs_cluster_scope: false,
         keeps_role: true,
         how: "write an AppRoleBinding that never ends",
     },
     Lasting {
-        right: Right(WRITE, &[(GROUP, &["clusterapprolebindings"])]),
+        right: Right(WRITE, CLUSTER_GRANTS),
         needs_cluster_scope: true,
         keeps_role: true,
         how: "write a ClusterAppRoleBinding that never ends",
