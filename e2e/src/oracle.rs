@@ -32,7 +32,7 @@ use crate::harness::{Client, key_of, text};
 
 pub const REQUEST_KINDS: [&str; 3] = ["AppEntitlement", "AppRequest", "AppDecision"];
 
-/// A drawn duration is a second, or hours. The oracle answers for a moment this far ahead, when the short ones are over.
+/// A drawn duration is a second, or hours. The oracle answers for this far ahead, when the short ones are over.
 const HORIZON: SignedDuration = SignedDuration::from_mins(1);
 
 /// The operator's flags.

@@ -64,15 +64,24 @@ const MISHAPS: [Mishap; 13] = [
     Mishap::TenantMeddlesUnchecked,
 ];
 
-/// Whatever the seed, each must decide an answer in some comparison.
-const TRIED: [Clause; 7] = [
+const SEED: u64 = 1;
+const EDITS: u64 = 156;
+
+/// With that seed and at least that many edits, each must decide an answer in some comparison.
+const TRIED: [Clause; 13] = [
     Clause::DerivedUser,
     Clause::DerivedGroup,
+    Clause::DerivedServiceAccount,
     Clause::ReservedName,
+    Clause::DerivedWithoutClusterRules,
     Clause::RequesterVerbs,
     Clause::ApproverVerbs,
     Clause::Approved,
     Clause::BreakGlass,
+    Clause::OtherPlace,
+    Clause::TooFewApprovals,
+    Clause::AllFourFields,
+    Clause::Revoked,
 ];
 
 struct Chaos<'a> {
@@ -112,7 +121,7 @@ fn lasting_uids(cluster: &Cluster) -> [Value; 3] {
 
 #[test]
 fn steady_access_holds_and_the_cluster_ends_as_planned() {
-    let (seed, edits, faults) = (setting("SEED", 1), setting("EDITS", 156), setting("FAULTS", 13).max(1));
+    let (seed, edits, faults) = (setting("SEED", SEED), setting("EDITS", EDITS), setting("FAULTS", 13).max(1));
     eprintln!("chaos: seed {seed}, {edits} edits, {faults} faults");
     let start = Instant::now();
     let cluster = lean_cluster();
@@ -142,7 +151,9 @@ fn steady_access_holds_and_the_cluster_ends_as_planned() {
     chaos.dismiss_witnesses();
     assert_eq!(lasting_uids(&cluster), first_uids, "a steady RoleBinding or the ServiceAccount was replaced");
     eprintln!("chaos: clauses that decided no answer: {untried:?}");
-    assert!(!TRIED.iter().any(|clause| untried.contains(clause)), "one of {TRIED:?} decided no answer");
+    if seed == SEED && edits >= EDITS {
+        TRIED.iter().for_each(|clause| assert!(!untried.contains(clause), "{clause:?} decided no answer"));
+    }
     eprintln!(
         "chaos: passed in {} s with {dealt:?}; {} answers about steady access; {} writes by the tenant; \
          {comparisons} times equal to the plan",

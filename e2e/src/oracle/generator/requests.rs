@@ -141,10 +141,11 @@ impl Generator {
         let is_cluster_wide =
             flaw == Flaw::ClusterWide || namespaces.is_empty() || offered.is_none() && self.chance(30);
         let needed = terms["approvals"].as_u64().unwrap_or(1);
+        let has_own_role = flaw == Flaw::OtherRole || terms.is_null();
         let spec = json!({
             "author": self.someone(world, &terms["requesters"], &[], flaw != Flaw::AnyAuthor),
             "entitlement": if flaw == Flaw::OtherEntitlement { "absent" } else { name },
-            "roleRef": if flaw == Flaw::OtherRole || terms.is_null() { self.any_role(world) } else { terms["roleRef"].clone() },
+            "roleRef": if has_own_role { self.any_role(world) } else { terms["roleRef"].clone() },
             "namespaces": (!is_cluster_wide).then_some(namespaces),
             "clusterWide": is_cluster_wide.then_some(true),
             "duration": match flaw {

@@ -26,7 +26,8 @@ pub fn populate(client: &Client, world: &mut World, generator: &mut Generator) {
 
 /// Of these, only the first gives access.
 fn add_anchors(world: &mut oracle::World) {
-    let users = |names: &[&str]| json!({"subjects": Vec::from_iter(names.iter().map(|name| json!({"kind": "User", "name": name})))});
+    let user = |name: &&str| json!({"kind": "User", "name": name});
+    let users = |names: &[&str]| json!({"subjects": Vec::from_iter(names.iter().map(user))});
     let terms = json!({
         "roleRef": {"name": ANCHOR},
         "namespaces": {"names": [HOME, "ns-0"]},
