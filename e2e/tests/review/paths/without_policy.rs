@@ -1,0 +1,66 @@
+//! The step that turns the admission policy off, and those that then need no `bind` or `escalate`.
+
+use std::sync::PoisonError;
+
+use rolewright_e2e::{Person, eventually};
+
+use super::{
+    our_kinds::{VIEWER, app_roles, edits, granted, grants, in_namespace, offers},
+    scene::{PRIZE, Scene},
+    stage::STAGE,
+    trial::{miss, walk},
+};
+
+const POLICY_BINDING: &str = "ValidatingAdmissionPolicyBinding";
+
+/// Puts the policy back, also after a failure, since the other walks need it.
+struct PolicyOff;
+
+impl Drop for PolicyOff {
+    fn drop(&mut self) {
+        STAGE.cluster.apply(include_str!("../../../../config/operator/admission-policy.yaml"));
+        STAGE.cluster.wait_for_admission_policy();
+    }
+}
+
+#[test]
+fn whoever_drops_the_policy_needs_only_a_write_on_our_kinds() {
+    let _alone = STAGE.policy.write().unwrap_or_else(PoisonError::into_inner);
+    let _off = PolicyOff;
+    let write = "create clusterapprolebindings";
+
+    let t = Scene::new("drop-policy", false);
+    app_roles(&t);
+    let drops = |me: &Person| {
+        me.try_delete(POLICY_BINDING, "rolewright")?;
+        Ok(eventually("the policy to be off", || Ok(grants(VIEWER)(me)?)))
+    };
+    let delete = "delete validatingadmissionpolicybindings.admissionregistration.k8s.io";
+
+    t.try_all([
+        miss("$in-namespace", &[write, &format!("{delete} in $prod")], drops),
+        walk("$dropper", &[write, delete], drops),
+    ]);
+
+    let t = Scene::new("grant", true);
+    app_roles(&t);
+
+    t.try_all([
+        walk("$writer", &[write], grants(VIEWER)),
+        miss("$in-namespace", &["create clusterapprolebindings in $prod"], grants(VIEWER)),
+        // Entitlements have a policy of their own.
+        miss("$offers", &["create appentitlements"], |me| offers(&t, me)),
+    ]);
+
+    let t = Scene::new("edit-role", true);
+    app_roles(&t);
+    let widens = edits("AppRole", "$plain", &format!("rules: {PRIZE}"));
+    for user in ["$other-name", "$editor"] {
+        granted(&t, user, "$plain", &in_namespace(user, "$prod"));
+    }
+
+    t.try_all([
+        miss("$other-name", &["patch approles named $viewer"], &widens),
+        walk("$editor", &["patch approles named $plain"], &widens),
+    ]);
+}
