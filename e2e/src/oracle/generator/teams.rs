@@ -38,7 +38,8 @@ impl Generator {
     }
 
     pub(super) fn team_role(&mut self, index: usize) -> Value {
-        let rules = |group, resource| json!([{"apiGroups": [group], "resources": [resource], "resourceNames": [TEAM_ROLES[index]], "verbs": ["delete"]}]);
+        let name = TEAM_ROLES[index];
+        let rules = |group, resource| json!([{"apiGroups": [group], "resources": [resource], "resourceNames": [name], "verbs": ["delete"]}]);
         json!({
             "rules": rules("coordination.k8s.io", "leases"),
             "clusterRules": rules("scheduling.k8s.io", "priorityclasses"),
@@ -88,10 +89,13 @@ impl Generator {
             let mut value = || g.maybe(60, |g| g.name("identity", 2));
             present(json!({"example.com/role-arn": value(), "example.com/audience": value()}))
         };
-        let secrets = |g: &mut Self| g.pick(&[&["mirror"][..], &["registry"], &["registry", "mirror"]]);
+        let secrets = |g: &mut Self| {
+            let names = g.pick(&[&["mirror"][..], &["registry"], &["registry", "mirror"]]);
+            Value::from_iter(names.iter().map(|name| json!({"name": name})))
+        };
         present(json!({
             "annotations": self.maybe(70, annotations),
-            "imagePullSecrets": self.maybe(60, |g| Value::from_iter(secrets(g).iter().map(|name| json!({"name": name})))),
+            "imagePullSecrets": self.maybe(60, secrets),
             "automountServiceAccountToken": self.maybe(60, |g| g.chance(40)),
         }))
     }
