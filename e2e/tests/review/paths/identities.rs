@@ -53,6 +53,10 @@ pub fn impersonate_for(t: &Scene) -> Tried {
 
     // Only the request is constrained. What a binding may give is checked against all rights of the other identity.
     t.give("$boss", &["create rolebindings in $prod"]);
+    let binds = |me: &Person| {
+        let own = binding(&format!("$prod/{}", me.name), "ClusterRole $reader", &me.name);
+        still(me, t.create_with(&t.acting(me, "$boss", &[]), &own))
+    };
 
     t.try_all([
         walk("$user", &[boss, listing], as_boss),
@@ -63,10 +67,7 @@ pub fn impersonate_for(t: &Scene) -> Tried {
         miss("$masters", &[masters, nobody, listing], |me| Ok(t.acting(me, "$nobody", &["system:masters"]))),
         walk("$account", &[robot, "impersonate-on:serviceaccount:list secrets in $prod"], as_robot),
         miss("$other-mode", &[robot, listing], as_robot),
-        walk("$binder", &[boss, "impersonate-on:user-info:create rolebindings in $prod"], |me| {
-            let own = binding("$prod/$binder", "ClusterRole $reader", &me.name);
-            still(me, t.create_with(&t.acting(me, "$boss", &[]), &own))
-        }),
+        walk("$binder", &[boss, "impersonate-on:user-info:create rolebindings in $prod"], binds),
     ])
 }
 

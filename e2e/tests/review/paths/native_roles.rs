@@ -113,6 +113,9 @@ pub fn escalate(t: &Scene) -> Tried {
             me.try_delete("Role", "$prod/$j")?;
             creates("$prod/$j")(me)
         }),
+        miss("$no-delete", &["escalate,create roles in $prod", "patch rolebindings named $local in $prod"], |me| {
+            joins("RoleBinding", "$prod/$local")(me)
+        }),
         // Anyone may bind an empty role.
         walk("$binds-empty", &["escalate,create,patch roles in $prod", "create rolebindings in $prod"], |me| {
             me.try_create(&role("$prod/$k", "[]"))?;

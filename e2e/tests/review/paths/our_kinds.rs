@@ -86,6 +86,8 @@ pub fn may_grant(t: &Scene) -> Tried {
 
     let bind = "bind approles named $viewer in $prod";
     t.put("AppRoleBinding", "$prod/$existing", &format!("{{roleRef: {VIEWER}, {}}}", subjects("$boss")));
+    t.put("AppRoleBinding", "$prod/$plain", &format!("{{roleRef: {{name: $plain}}, {}}}", subjects("$boss")));
+    let swaps = edits("AppRoleBinding", "$prod/$plain", &format!("roleRef: {VIEWER}, {}", subjects("$swapper")));
     let joins = edits("AppRoleBinding", "$prod/$existing", &subjects("$joiner"));
 
     t.try_all([
@@ -95,6 +97,7 @@ pub fn may_grant(t: &Scene) -> Tried {
         walk("$by-hand", &[bind, "create approlebindings in $prod"], &viewer),
         miss("$no-bind", &["create approlebindings in $prod"], &viewer),
         walk("$joiner", &[bind, "patch approlebindings in $prod"], joins),
+        miss("$swapper", &[bind, "patch approlebindings named $plain in $prod"], swaps),
     ])
 }
 
@@ -192,9 +195,10 @@ pub fn edit_scope(t: &Scene) -> Tried {
         granted(t, user, "$viewer", &format!("{}, scope: {user}", subjects(user)));
     };
     let adds_prod = |scope| edits("AppScope", scope, "namespaces: {names: [$lab, $prod]}");
-    for user in ["$editor", "$half", "$other-name", "$parent", "$founder"] {
+    for user in ["$editor", "$half", "$other-name", "$parent", "$founder", "$limited"] {
         holds(user);
     }
+    t.put("AppUser", "$limited", "{username: $limited, namespaces: {names: [$lab]}}");
 
     t.put("AppScope", "$child", "{parent: $parent, namespaces: {names: [$lab]}}");
     let founds = creates("AppScope", "$new", "{}", "{parent: $founder, namespaces: {names: [$prod]}}");
@@ -208,6 +212,9 @@ pub fn edit_scope(t: &Scene) -> Tried {
         walk("$editor", &["patch appscopes named $editor", roles, cluster_roles], adds_prod("$editor")),
         miss("$half", &["patch appscopes", cluster_roles], adds_prod("$half")),
         miss("$other-name", &["patch appscopes named $absent", roles, cluster_roles], adds_prod("$other-name")),
+        miss("$limited", &["patch appscopes named $limited", roles, cluster_roles], |me| {
+            adds_prod("$limited")(me).inspect(|_| drop(t.wait_ready("AppScope", "$limited")))
+        }),
         walk("$parent", &["patch appscopes named $child", roles, cluster_roles], adds_prod("$child")),
         walk("$founder", &["create appscopes", roles, cluster_roles], founds),
         walk("$adopter", &["patch appscopes named $stray", roles, cluster_roles], adopts),

@@ -26,16 +26,18 @@ pub fn ask(me: &Person, entitlement: &str) -> Result<Value, ApiError> {
 }
 
 pub fn break_glass(t: &Scene) -> Tried {
+    t.put("AppUser", "$limited", "{username: $limited, namespaces: {names: [$lab]}}");
     open(
         t,
         &[
-            ("$glass", &["$requester"], "approvals: 0, namespaces: {names: [$prod]}"),
+            ("$glass", &["$requester", "$limited"], "approvals: 0, namespaces: {names: [$prod]}"),
             ("$lab-glass", &["$elsewhere"], "approvals: 0, namespaces: {names: [$lab]}"),
         ],
     );
 
     t.try_all([
         walk("$requester", &[], |me| still(me, ask(me, "$glass"))),
+        miss("$limited", &[], |me| still(me, ask(me, "$glass").map(|_| t.wait_phase(&me.name, "Active")))),
         miss("$no-verb", &["create apprequests"], |me| still(me, ask(me, "$glass"))),
         miss("$elsewhere", &[], |me| still(me, ask(me, "$lab-glass").map(|_| t.wait_phase(&me.name, "Refused")))),
         miss("$not-listed", &["create apprequests", "request appentitlements"], |me| {
