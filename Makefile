@@ -34,7 +34,8 @@ test: system-packages build unit ## Run every test, end-to-end included
 	@$(WITH_TOOLS) $(E2E_TESTS)
 
 # These compare the cluster with what was recorded on the current version: a new cluster's contents, and a release's objects.
-CURRENT_VERSION_ONLY := cluster_defaults:: command_line::render_can_and_who_can_agree upgrade::every_release
+# The first needs constrained impersonation.
+CURRENT_VERSION_ONLY := paths::impersonate_for cluster_defaults:: command_line::render_can_and_who_can_agree upgrade::every_release
 
 test-oldest: system-packages build ## Run the end-to-end tests on Kubernetes 1.30 (needs micromamba, mamba or conda)
 	@echo '==> Running the end-to-end tests on Kubernetes 1.30 (about 15 minutes on two cores)'

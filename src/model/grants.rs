@@ -12,7 +12,7 @@ mod service_accounts;
 mod state;
 mod users;
 
-pub use entitlement::{Party, identity_of, is_named, is_selected};
+pub use entitlement::{Party, identity_of, is_named, is_selected, may_be_requester};
 pub use grant::{Grant, GrantSubject, GrantTarget, GrantedRole, NamespaceContext};
 pub use namespace_subjects::NamespaceSubjects;
 pub use precedence::{GrantInNamespace, NamespaceOutcome, NamespacePlan, SharedBindings, plan_namespace};

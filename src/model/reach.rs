@@ -13,6 +13,7 @@ mod our_effects;
 mod path;
 mod places;
 mod rbac_effects;
+mod rule_book;
 mod search;
 #[cfg(test)]
 mod tests;

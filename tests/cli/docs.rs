@@ -90,7 +90,13 @@ fn in_every_shell_block_a_failed_step_stops_the_rest() {
     let mut chained = 0;
     for page in pages() {
         for block in blocks(&page).into_iter().filter(|block| block.language == "sh") {
-            let lines: Vec<_> = block.text.lines().map(|line| line.split(" #").next().unwrap().trim()).collect();
+            // A document that ends the block is the input of its last command.
+            let text = block
+                .text
+                .split_once("<<EOF\n")
+                .filter(|(_, rest)| rest.trim_end().ends_with("\nEOF"))
+                .map_or(&*block.text, |(start, _)| start);
+            let lines: Vec<_> = text.lines().map(|line| line.split(" #").next().unwrap().trim()).collect();
             let commands: Vec<_> =
                 lines.into_iter().filter(|line| !line.is_empty() && !line.starts_with('#')).collect();
             for line in &commands[..commands.len() - 1] {

@@ -29,7 +29,10 @@ fn beside_deployer(rules: &str) -> String {
 }
 
 fn diff(old: &str, new: &str, flags: &str) -> Run {
-    Folder::new().with("old.yaml", old).with("new.yaml", new).run(format!("diff --from old.yaml -f new.yaml {flags}").trim_end())
+    Folder::new()
+        .with("old.yaml", old)
+        .with("new.yaml", new)
+        .run(format!("diff --from old.yaml -f new.yaml {flags}").trim_end())
 }
 
 fn test(statement: &str, files: &str, flags: &str) -> Run {

@@ -71,7 +71,7 @@ pub fn run(args: Args) -> Result<Outcome, Error> {
         None => Listing::of(&indirect.search, &indirect.search.subjects(args.include_system)),
     };
     let unknown = indirect.doubts(requester.as_ref().map(|it| &it.user_info), None, Horizon::Now);
-    let answer = Answer { cuts: cuts(plan, &listing.paths), listing, unknown };
+    let answer = Answer { cuts: cuts(&indirect.search, &listing.paths), listing, unknown };
     args.output.print(&answer, || text(&answer))?;
     Ok(match answer.listing.paths.is_empty() {
         true if !answer.unknown.is_empty() => Outcome::CannotTell,

@@ -46,6 +46,12 @@ pub struct Sources<'a> {
     limits: UserLimits,
 }
 
+impl Sources<'_> {
+    pub fn has_limits(&self) -> bool {
+        self.limits != UserLimits { active: always(), namespaces: None }
+    }
+}
+
 pub struct Futures<'a> {
     pub plan: &'a Plan,
     /// Each scope's own namespaces and its descendants'.

@@ -86,3 +86,10 @@ pub fn is_selected(people: &People, identity: &Subject, users: &Users, resources
     let mut own = users.named(identity).filter_map(|name| resources.named(Kind::AppUser, name));
     people.user_selector.as_ref().is_some_and(|selector| own.any(|user| selector.matches(&user.meta.labels)))
 }
+
+/// Only the API server knows who is in a group, and it has asked.
+pub fn may_be_requester(people: &People, author: &Subject, users: &Users, resources: &Resources) -> bool {
+    people.subjects.iter().any(|subject| subject.kind == Named::Group)
+        || is_named(people, author, resources)
+        || is_selected(people, author, users, resources)
+}

@@ -1,6 +1,10 @@
 //! Questions about access, with the paths counted too.
 
-use std::{cell::OnceCell, collections::BTreeSet, rc::Rc};
+use std::{
+    cell::OnceCell,
+    collections::{BTreeMap, BTreeSet},
+    rc::Rc,
+};
 
 use super::{
     doubts::Topic,
@@ -10,11 +14,11 @@ use super::{
 use crate::{
     api::{Kind, Text},
     model::{
-        collections::FastMap,
+        collections::{FastMap, FastSet},
         futures::Condition,
         messages::Finding,
         planner::Plan,
-        rbac::{NamespaceFilter, Request, Subject, SubjectKind, UserInfo},
+        rbac::{NamespaceFilter, Request, ResourceId, Subject, SubjectKind, UserInfo},
         reach::{Path, Search, describe_subject},
     },
 };
@@ -35,7 +39,7 @@ impl<'a> Indirect<'a> {
         let plan = self.possibilities.plan();
         let asked_for =
             [Kind::AppEntitlement, Kind::AppRequest].into_iter().flat_map(|kind| plan.inputs.resources.of_kind(kind));
-        self.without_requests.get_or_init(|| Search::without(plan, asked_for.map(|it| it.id.reference()).collect()))
+        self.without_requests.get_or_init(|| self.search.without(asked_for.map(|it| it.id.reference()).collect()))
     }
 
     /// Turns a no into a yes by a sure path, and into "cannot tell" by any other.
@@ -77,7 +81,7 @@ impl<'a> Indirect<'a> {
         let (plan, reached) = (self.possibilities.plan(), start.map(|start| self.search.identities(start)));
         let mut topic = Topic { identities: reached.as_deref(), rights: None, filter: NamespaceFilter::Anywhere };
         let unknowns = topic.may_be_more(plan).into_iter().map(Finding::placed_text);
-        let everyone = reached.is_none().then(|| self.possibilities.identities());
+        let everyone = reached.is_none().then(|| self.one_for_each_binding());
         topic.identities = topic.identities.or(everyone.as_deref());
 
         let asked = request.and_then(|request| request.namespace.as_ref());
@@ -102,7 +106,33 @@ impl<'a> Indirect<'a> {
             let (who, condition) = (describe_subject(subject, &str::to_owned), grant.describe_condition(&plan.inputs));
             format!("a path may go through {binding} ({role}), which {who} holds {condition}")
         });
-        unknowns.chain(open).collect()
+        let mut said = BTreeSet::new();
+        unknowns.chain(open).filter(|doubt| said.insert(doubt.clone())).collect()
+    }
+
+    /// Enough identities to show each binding that may be part of a path.
+    fn one_for_each_binding(&self) -> Vec<Subject> {
+        let (plan, mut leading, mut shown) = (self.possibilities.plan(), BTreeMap::new(), FastSet::default());
+        let mut identities = self.possibilities.identities();
+        identities.retain(|identity| {
+            let Some(bindings) =
+                self.possibilities.plain_bindings(identity).filter(|_| identity.kind != SubjectKind::ServiceAccount)
+            else {
+                return true;
+            };
+            let is_news = |id: &&ResourceId| {
+                let leads_on = |role| {
+                    let rights = plan.rights_of(role);
+                    [rights.rules, rights.cluster_rules, rights.delegation].iter().any(|it| self.search.leads_on(it))
+                };
+                let role = plan.binding(id).map(|spec| &spec.role_ref);
+                !shown.contains(*id)
+                    && role.is_some_and(|role| *leading.entry(role).or_insert_with(|| leads_on(role)))
+                    && (!self.search.holds(identity, &id.reference(), None) || shown.insert((*id).clone()))
+            };
+            bindings.into_iter().filter(is_news).count() > 0
+        });
+        identities
     }
 
     /// Whether `grant` may give what the search has not seen. One more namespace like those that it has seen does not,
@@ -115,10 +145,13 @@ impl<'a> Indirect<'a> {
                 && (condition.intersect(&Condition::in_namespace(name)))
                     .is_some_and(|there| there.as_ordinary_namespace(&inputs.settings).is_some())
         };
+        let mut by_namespace = self.possibilities.plan().grants.with_namespace_subjects();
+        let is_by_namespace = by_namespace
+            .any(|(id, state)| id.reference() == grant.binding && !state.outcomes.namespace_subjects().is_empty());
         grant.cluster_wide
             || condition.from.is_some()
             || !condition.clusters.is_everything()
-            || !self.search.holds(&grant.subject, &grant.binding, None)
+            || !(is_by_namespace || self.search.holds(&grant.subject, &grant.binding, None))
             || unsettled.iter().any(may_hold_in)
     }
 }

@@ -77,6 +77,15 @@ impl<'a> Possibilities<'a> {
         if self.plan().inputs.is_offline() { Vec::from_iter(self.futures.identities()) } else { Vec::new() }
     }
 
+    /// The bindings that name `identity`, unless they have limits of their own or are named in another way too.
+    pub fn plain_bindings(&self, identity: &Subject) -> Option<Vec<&'a ResourceId>> {
+        let sources = self.futures.sources(identity);
+        let is_plain = !sources.has_limits()
+            && sources.from_namespace.is_empty()
+            && !self.plan().inputs.selector_bindings.contains_key(identity);
+        is_plain.then_some(sources.bindings)
+    }
+
     /// The grants on `topic` that hold under a condition which is not known to hold.
     pub fn open_grants(&mut self, topic: &Topic, horizon: Horizon) -> Vec<PossibleGrant> {
         let inputs = &self.plan().inputs;

@@ -1,72 +1,84 @@
 //! What someone has anyway, so that only what a path adds is told.
 
-use std::rc::Rc;
+use std::{cell::OnceCell, rc::Rc};
 
 use super::{
     holding::{Holding, Rules},
     places::Places,
+    rule_book::RuleBook,
 };
-use crate::{
-    api::Text,
-    model::{collections::FastMap, rbac::RuleSet},
-};
+use crate::{api::Text, model::collections::FastMap};
 
+#[derive(Default)]
 pub struct Baseline {
-    cluster_wide: RuleSet,
+    cluster_wide: Vec<Rc<Rules>>,
     /// With those that hold cluster-wide.
-    everywhere: RuleSet,
-    by_namespace: FastMap<Text, Vec<Rc<Rules>>>,
+    everywhere: Vec<Rc<Rules>>,
+    listed: Vec<(Places, Rc<Rules>)>,
+    /// The same by namespace, once that is asked for.
+    by_namespace: OnceCell<FastMap<Text, Vec<Rc<Rules>>>>,
 }
 
 /// Rights beyond a baseline. Not each of them need be in each place.
 pub struct Extra {
-    pub rules: RuleSet,
+    pub rules: Rc<Rules>,
     pub places: Places,
+}
+
+fn include(all: &mut Vec<Rc<Rules>>, rules: &Rc<Rules>) {
+    if let Err(index) = all.binary_search_by_key(&Rc::as_ptr(rules), Rc::as_ptr) {
+        all.insert(index, rules.clone());
+    }
+}
+
+fn include_in(all: &mut FastMap<Text, Vec<Rc<Rules>>>, places: &Places, rules: &Rc<Rules>) {
+    places.listed().into_iter().flatten().for_each(|name| include(all.entry(name.clone()).or_default(), rules));
 }
 
 impl Baseline {
     pub fn of<'h>(holdings: impl IntoIterator<Item = &'h Rc<Holding>>) -> Self {
-        let mut baseline =
-            Self { cluster_wide: RuleSet::default(), everywhere: RuleSet::default(), by_namespace: FastMap::default() };
+        let mut baseline = Self::default();
         holdings.into_iter().for_each(|holding| baseline.add(holding));
         baseline
     }
 
-    pub fn add(&mut self, holding: &Holding) {
-        let Some(namespaces) = holding.places.listed() else {
-            if holding.places == Places::ClusterWide {
-                self.cluster_wide.merge(holding.rules.set());
-            }
-            return self.everywhere.merge(holding.rules.set());
-        };
-        for namespace in namespaces {
-            let held = self.by_namespace.entry(namespace.clone()).or_default();
-            held.extend((!held.iter().any(|it| Rc::ptr_eq(it, &holding.rules))).then(|| holding.rules.clone()));
+    pub fn add(&mut self, Holding { rules, places, .. }: &Holding) {
+        match (places, self.by_namespace.get_mut()) {
+            (Places::In(_), Some(by_namespace)) => include_in(by_namespace, places, rules),
+            (Places::In(_), None) => self.listed.push((places.clone(), rules.clone())),
+            _ => include(&mut self.everywhere, rules),
+        }
+        if *places == Places::ClusterWide {
+            include(&mut self.cluster_wide, rules);
         }
     }
 
-    pub fn has_grants_in(&self, namespace: &Text) -> bool {
-        self.by_namespace.contains_key(namespace)
+    fn held_in(&self, namespace: &Text) -> &[Rc<Rules>] {
+        let by_namespace = self.by_namespace.get_or_init(|| {
+            let mut all = FastMap::default();
+            self.listed.iter().for_each(|(places, rules)| include_in(&mut all, places, rules));
+            all
+        });
+        by_namespace.get(namespace).map_or(&[], Vec::as_slice)
     }
 
-    pub fn beyond(&self, holding: &Holding) -> Option<Extra> {
-        let rules = match holding.places {
-            Places::ClusterWide => holding.rules.set().beyond(&self.cluster_wide),
-            _ => holding.rules.set().beyond(&self.everywhere).without_urls(),
+    pub fn has_grants_in(&self, namespace: &Text) -> bool {
+        !self.held_in(namespace).is_empty()
+    }
+
+    pub fn beyond(&self, holding: &Holding, book: &RuleBook) -> Option<Extra> {
+        let is_cluster_wide = holding.places == Places::ClusterWide;
+        let held = if is_cluster_wide { &self.cluster_wide } else { &self.everywhere };
+        let rules = Some(book.beyond(&holding.rules, held, is_cluster_wide)).filter(|it| !it.list.is_empty())?;
+        let Some(namespaces) = holding.places.listed() else {
+            return Some(Extra { rules, places: holding.places.clone() });
         };
-        let Some(namespaces) = holding.places.listed().filter(|_| !rules.is_empty()) else {
-            return (!rules.is_empty()).then(|| Extra { rules, places: holding.places.clone() });
-        };
-        let (mut all, mut judged) = (RuleSet::default(), FastMap::default());
+        let mut parts = Vec::new();
         let adds = |namespace: &&Text| {
-            let held = self.by_namespace.get(*namespace).map_or(&[][..], Vec::as_slice);
-            *judged.entry(Vec::from_iter(held.iter().map(Rc::as_ptr))).or_insert_with(|| {
-                let left = held.iter().fold(rules.clone(), |left, role| left.beyond(role.set()));
-                all.merge(&left);
-                !left.is_empty()
-            })
+            let left = Some(book.beyond(&rules, self.held_in(namespace), false)).filter(|it| !it.list.is_empty());
+            left.inspect(|left| include(&mut parts, left)).is_some()
         };
         let places = Places::of(namespaces.iter().filter(adds).cloned())?;
-        Some(Extra { rules: all, places })
+        Some(Extra { rules: RuleBook::union(&parts), places })
     }
 }

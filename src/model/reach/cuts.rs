@@ -38,9 +38,9 @@ pub struct CutPath {
     pub sure: bool,
 }
 
-pub fn cuts(plan: &Plan, paths: &[ListedPath]) -> Vec<Cut> {
+pub fn cuts(search: &Search, paths: &[ListedPath]) -> Vec<Cut> {
     let (mut cuts, mut left) = (Vec::<Cut>::new(), Vec::from_iter(paths));
-    let kept = if paths.is_empty() { BTreeSet::new() } else { never_suggested(plan) };
+    let kept = if paths.is_empty() { BTreeSet::new() } else { never_suggested(search.world.plan) };
     while cuts.len() < MOST_CUTS {
         let mut users = BTreeMap::<_, Vec<&ListedPath>>::new();
         for listed in &left {
@@ -48,17 +48,18 @@ pub fn cuts(plan: &Plan, paths: &[ListedPath]) -> Vec<Cut> {
             bindings.into_iter().for_each(|binding| users.entry(binding).or_default().push(listed));
         }
         let mut candidates = Vec::from_iter(users);
-        candidates.sort_by_key(|(_, paths)| Reverse(paths.len()));
+        let worth =
+            |paths: &[&ListedPath]| (Reverse(paths.len()), paths.iter().map(|it| (it.goal, !it.path.sure)).min());
+        candidates.sort_by_cached_key(|(_, paths)| worth(paths));
         let tried = candidates.into_iter().take(MOST_CANDIDATES).map(|(binding, mut paths)| {
-            let search = Search::without(plan, cuts.iter().map(|cut| &cut.binding).chain([binding]).cloned().collect());
+            let search = search.without(cuts.iter().map(|cut| &cut.binding).chain([binding]).cloned().collect());
             paths.retain(|listed| {
                 let steps = if listed.path.sure { Steps::Sure } else { Steps::All };
                 gravest_goal(&search, &listed.start, steps).is_none_or(|goal| goal > listed.goal)
             });
             (binding, paths)
         });
-        let Some((binding, paths)) =
-            tried.min_by_key(|(_, paths)| Reverse(paths.len())).filter(|(_, paths)| !paths.is_empty())
+        let Some((binding, paths)) = tried.min_by_key(|(_, paths)| worth(paths)).filter(|(_, paths)| !paths.is_empty())
         else {
             break;
         };

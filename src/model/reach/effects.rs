@@ -10,10 +10,10 @@ use super::{
     world::{World, lets_pods_be_privileged},
 };
 use crate::{
-    api::{PolicyRule, RoleKind, RoleRef, Text},
+    api::{Kind, PolicyRule, RoleKind, RoleRef, Text},
     model::{
         analysis::{
-            rights::{CLUSTER_ROLE_BINDINGS, CLUSTER_ROLES, ROLE_BINDINGS, Right, WRITE},
+            rights::{CHANGE, CLUSTER_ROLE_BINDINGS, CLUSTER_ROLES, ROLE_BINDINGS, Right, WRITE},
             steps::{Effect, Held, Need, Who},
         },
         rbac::{ObjectKind, RuleSet, Subject, UserInfo},
@@ -35,7 +35,7 @@ impl Effects<'_, '_> {
         let exit = |targets: Rc<[Subject]>| vec![Outcome::Exit(targets)];
         let gains = match effect {
             Effect::Become(who) => return exit(self.targets(who)),
-            Effect::UseAccounts => return exit(self.existing(world.accounts(&here, &None))),
+            Effect::UseAccounts => return exit(self.existing(world.all_accounts(&here))),
             Effect::BecomeAnyone => {
                 let groups = world.groups.iter().filter(|group| &*group.name != MASTERS);
                 return exit(groups.chain(&*world.users).cloned().chain(world.accounts(&here, &None)).collect());
@@ -82,7 +82,10 @@ impl Effects<'_, '_> {
             }
             Effect::Grant(kind) => ours.grant(kind, needs.iter().all(|need| need.place == Held::ClusterWide)),
             Effect::Regrant(role, binding) => ours.regrant(role, binding),
-            Effect::WidenAppRole => ours.widen_role(|name, _| allows(&attempt.names[0], name)),
+            // Any other AppRole can be labelled as a part of one that aggregates.
+            Effect::WidenAppRole => ours.widen_role(|name, role| {
+                allows(&attempt.names[0], name) || (!role.aggregate_from.is_empty() && ours.has_named(Kind::AppRole))
+            }),
             Effect::AddAppRole => ours.widen_role(|_, role| {
                 let is_missing = |it: &RoleRef| it.kind == RoleKind::AppRole && world.plan.roles.get(it).is_none();
                 !role.aggregate_from.is_empty() || role.includes.iter().any(is_missing)
@@ -112,16 +115,21 @@ impl Effects<'_, '_> {
         match who {
             Who::Users => among(&world.users),
             Who::Groups => among(&world.groups),
+            Who::AccountNames if names.is_none() => world.all_accounts(&self.attempt.places),
             Who::AccountNames => world.accounts(&self.attempt.places, names).into(),
-            Who::Accounts => self.existing(world.accounts(&self.attempt.places, names)),
+            Who::Accounts => self.existing(self.targets(Who::AccountNames)),
         }
     }
 
-    fn existing(&self, accounts: Vec<Subject>) -> Rc<[Subject]> {
+    /// Files need not hold the ServiceAccounts that they bind, so there each is taken to exist.
+    fn existing(&self, accounts: Rc<[Subject]>) -> Rc<[Subject]> {
+        if self.world.plan.inputs.is_offline() {
+            return accounts;
+        }
         let can_create = |it: &Subject| {
             self.actor.creating(&[("", &["serviceaccounts"])], it.namespace.as_ref(), &it.name).is_some()
         };
-        accounts.into_iter().filter(|account| self.world.exists(account) || can_create(account)).collect()
+        accounts.iter().filter(|account| self.world.exists(account) || can_create(account)).cloned().collect()
     }
 
     /// What both the other identity and the prefixed verbs allow.
@@ -143,15 +151,16 @@ impl Effects<'_, '_> {
                     let Some(places) = holding.places.intersect(&other.places).filter(|_| !shared.is_empty()) else {
                         continue;
                     };
-                    let shared = self.world.rules(&shared.to_rules());
+                    let shared = self.world.book.rules(&shared.to_rules());
                     // What such a write may hand out is judged by all of the other's rights.
-                    let hands_out = [
-                        (CLUSTER_ROLE_BINDINGS, Places::ClusterWide),
-                        (CLUSTER_ROLES, Places::ClusterWide),
-                        (ROLE_BINDINGS, places.namespaced()),
-                    ]
-                    .into_iter()
-                    .find(|(kind, there)| places.covers(there) && shared.names_for(Right(WRITE, kind)) == Some(None));
+                    let writes = [
+                        (Right(WRITE, CLUSTER_ROLE_BINDINGS), Places::ClusterWide),
+                        (Right(CHANGE, CLUSTER_ROLES), Places::ClusterWide),
+                        (Right(WRITE, ROLE_BINDINGS), places.namespaced()),
+                    ];
+                    let hands_out = writes
+                        .into_iter()
+                        .find(|(write, there)| places.covers(there) && shared.names_for(*write) == Some(None));
                     let handed = hands_out.iter().flat_map(|(_, there)| {
                         theirs.iter().filter_map(|it| Some((it.rules.clone(), it.places.intersect(there)?)))
                     });

@@ -4,10 +4,14 @@ use std::{cell::OnceCell, collections::BTreeSet, rc::Rc};
 
 use super::places::Places;
 use crate::{
-    api::{PolicyRule, Text, status::Reference},
+    api::{
+        PolicyRule, Text,
+        status::{Reference, Risk},
+    },
     model::{
         analysis::{
             rights::{CHANGE, Resources, Right},
+            risks,
             steps::{Naming, Need, STEPS, Step},
         },
         rbac::{ObjectKey, RBAC_GROUP, RuleSet, Subject},
@@ -23,10 +27,14 @@ pub fn allows(names: &Names, name: &str) -> bool {
 
 /// A role's rules, with what they give towards each step.
 pub struct Rules {
-    pub list: Vec<PolicyRule>,
+    pub list: Rc<[PolicyRule]>,
     set: OnceCell<RuleSet>,
+    /// In a namespace, and cluster-wide.
+    risks: [OnceCell<Rc<[Risk]>>; 2],
     /// For each need of each way, in the order of the table. Empty for rules from which no step is taken.
     gives: Vec<Option<Names>>,
+    /// The places in the table of the needs that they meet.
+    pub met: Vec<usize>,
     pub is_everything: bool,
 }
 
@@ -35,6 +43,7 @@ impl Rules {
         let needs = STEPS.iter().flat_map(|step| step.ways).flat_map(|way| way.0);
         let mut rules = Self::leading_nowhere(list);
         rules.gives = needs.map(|need| rules.meeting(need)).collect();
+        rules.met = (0..rules.gives.len()).filter(|need| rules.gives(*need).is_some()).collect();
         rules
     }
 
@@ -43,19 +52,26 @@ impl Rules {
         let is_everything = list.iter().any(|it| {
             is_any(&it.verbs) && is_any(&it.api_groups) && is_any(&it.resources) && it.resource_names.is_empty()
         });
-        Self { list, set: OnceCell::new(), gives: Vec::new(), is_everything }
+        Self {
+            list: list.into(),
+            set: OnceCell::new(),
+            risks: Default::default(),
+            gives: Vec::new(),
+            met: Vec::new(),
+            is_everything,
+        }
     }
 
     pub fn set(&self) -> &RuleSet {
-        self.set.get_or_init(|| RuleSet::of(&self.list))
+        self.set.get_or_init(|| RuleSet::of(&*self.list))
+    }
+
+    pub fn risks(&self, is_cluster_wide: bool) -> Rc<[Risk]> {
+        self.risks[usize::from(is_cluster_wide)].get_or_init(|| risks(self.set(), is_cluster_wide).into()).clone()
     }
 
     pub fn leads_on(&self) -> bool {
         !self.gives.is_empty()
-    }
-
-    pub fn meets_a_need(&self) -> bool {
-        self.gives.iter().any(Option::is_some)
     }
 
     /// Takes the need's place in the table.

@@ -78,7 +78,7 @@ fn is_news(found: &Found) -> bool {
 }
 
 /// The shortest path to the gravest goal that gives more than the subject's own grants and `known`.
-fn gravest(exploration: &Exploration, known: impl FnOnce() -> Vec<Rc<Holding>>) -> Option<ListedPath> {
+fn gravest(search: &Search, exploration: &Exploration, known: impl FnOnce() -> Vec<Rc<Holding>>) -> Option<ListedPath> {
     let own = LazyCell::new(|| Baseline::of(exploration.own()));
     let baseline = LazyCell::new(|| Baseline::of(exploration.own().chain(&known())));
     let (mut best, mut found) = (None::<(Goal, _, _)>, exploration.found());
@@ -86,7 +86,7 @@ fn gravest(exploration: &Exploration, known: impl FnOnce() -> Vec<Rc<Holding>>) 
     // Stable, and spares the comparisons with the rest.
     found.sort_by_key(|it| !it.holding.is_administrator());
     for found in found {
-        let Some(extra) = baseline.beyond(found.holding) else { continue };
+        let Some(extra) = baseline.beyond(found.holding, &search.world.book) else { continue };
         let goal = match extra.places.listed() {
             _ if found.holding.is_administrator() => Goal::Administrator,
             Some(namespaces) if namespaces.iter().all(|name| own.has_grants_in(name)) => Goal::More,
@@ -105,10 +105,18 @@ fn listed(search: &Search, all: &Exploration, known: impl Fn(Steps) -> Vec<Rc<Ho
     if !all.found().iter().any(is_news) {
         return Vec::new();
     }
-    let sure = gravest(&search.explore(all.start(), Steps::Sure), || known(Steps::Sure));
-    let other = gravest(all, || known(Steps::All)).filter(|it| sure.as_ref().is_none_or(|sure| it.goal < sure.goal));
+    let any = gravest(search, all, || known(Steps::All));
+    if any.as_ref().is_some_and(|it| it.path.sure && it.goal == Goal::Administrator) {
+        return Vec::from_iter(any);
+    }
+    let sure = all
+        .has_sure_step()
+        .then(|| gravest(search, &search.explore(all.start(), Steps::Sure), || known(Steps::Sure)))
+        .flatten();
+    let other = any.filter(|it| sure.as_ref().is_none_or(|sure| it.goal < sure.goal));
     let likelier = other.as_ref().filter(|it| it.path.is_unlikely()).and_then(|other| {
-        gravest(&search.explore(all.start(), Steps::Likely), || known(Steps::All)).filter(|it| it.goal == other.goal)
+        gravest(search, &search.explore(all.start(), Steps::Likely), || known(Steps::All))
+            .filter(|it| it.goal == other.goal)
     });
     sure.into_iter().chain(likelier.or(other)).collect()
 }
@@ -117,7 +125,7 @@ fn listed(search: &Search, all: &Exploration, known: impl Fn(Steps) -> Vec<Rc<Ho
 pub(super) fn gravest_goal(search: &Search, start: &UserInfo, steps: Steps) -> Option<Goal> {
     let exploration = search.explore(start, steps);
     let is_administrator = exploration.own().any(|holding| holding.is_administrator());
-    if is_administrator { Some(Goal::Administrator) } else { gravest(&exploration, Vec::new).map(|it| it.goal) }
+    if is_administrator { Some(Goal::Administrator) } else { gravest(search, &exploration, Vec::new).map(|it| it.goal) }
 }
 
 fn in_order(paths: &mut [ListedPath]) {

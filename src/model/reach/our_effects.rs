@@ -19,7 +19,7 @@ use crate::{
             steps::{Approval, Object},
         },
         futures::{Condition, ConditionalGrant},
-        grants::{is_named, namespace_subjects::is_reserved, why_inactive},
+        grants::{is_named, may_be_requester, namespace_subjects::is_reserved, why_inactive},
         inputs::Resource,
         rbac::{ResourceId, RuleSet, Subject, SubjectKind, UserInfo},
         roles::{app_role, cluster_role, cluster_scoped},
@@ -39,16 +39,30 @@ impl OurEffects<'_, '_> {
         all.filter(|it| allows(&self.attempt.names[0], &it.id.name) && !self.world.removed.contains(&it.id.reference()))
     }
 
-    /// What a grant of `role` in `places` gives. A user's limits are left out, since they can name a group of theirs.
-    fn granted(&self, role: &RoleRef, places: Places, has_cluster_rules: bool) -> Vec<Gain> {
+    pub fn has_named(&self, kind: Kind) -> bool {
+        self.named(kind).next().is_some()
+    }
+
+    /// What a grant of `role` in `places` gives, within the limits of `user`. Whoever writes the grant has none, since
+    /// they can name a group of theirs.
+    fn granted(&self, role: &RoleRef, places: Places, has_cluster_rules: bool, user: Option<&Subject>) -> Vec<Gain> {
         let (plan, content) = (self.world.plan, Content::Role(role.reference(), None));
         let generator =
             if role.kind == RoleKind::AppRole { Some(&role.name) } else { plan.roles.generator_of(&role.name) };
         let limit =
             generator.and_then(|name| plan.inputs.resources.named(Kind::AppRole, name)?.role()?.namespaces.as_ref());
-        let allowed = plan.inputs.settings.allowed_namespaces.as_ref();
-        let within = || self.world.namespaces(&places).filter(|it| it.is_within(limit) && it.is_within(allowed));
-        let places = if limit.or(allowed).is_some() {
+        let users = user
+            .into_iter()
+            .flat_map(|it| plan.users.named(it))
+            .filter_map(|name| plan.inputs.resources.named(Kind::AppUser, name)?.user());
+        let confines: Vec<_> =
+            users.filter_map(|it| it.namespaces.as_ref()).chain(&plan.inputs.settings.allowed_namespaces).collect();
+        let within = || {
+            self.world
+                .namespaces(&places)
+                .filter(|it| it.is_within(limit) && confines.iter().all(|set| it.is_within(Some(set))))
+        };
+        let places = if limit.is_some() || !confines.is_empty() {
             Places::of(within().map(|it| it.name.clone()))
         } else {
             Some(places.clone())
@@ -57,7 +71,7 @@ impl OurEffects<'_, '_> {
         if plan.inputs.is_policy_enforced {
             rights.rules.merge(&rights.delegation);
         }
-        let cluster_rules = match allowed {
+        let cluster_rules = match confines.first() {
             _ if !has_cluster_rules => RuleSet::default(),
             Some(_) => cluster_scoped(&rights.cluster_rules, &plan.inputs.discovery).0,
             None => rights.cluster_rules,
@@ -65,7 +79,9 @@ impl OurEffects<'_, '_> {
         let parts = [(rights.rules, places), (cluster_rules, Places::ClusterWide)]
             .into_iter()
             .filter(|(rules, _)| !rules.is_empty());
-        parts.map(|(rules, places)| Gain::new(self.world.rules(&rules.to_rules()), places, content.clone())).collect()
+        parts
+            .map(|(rules, places)| Gain::new(self.world.book.rules(&rules.to_rules()), places, content.clone()))
+            .collect()
     }
 
     fn target(&self, spec: &ClusterAppRoleBindingSpec) -> Option<Places> {
@@ -111,7 +127,7 @@ impl OurEffects<'_, '_> {
             (RoleKind::ClusterRole, Some(names)) => names.iter().map(cluster_role).collect(),
             (RoleKind::ClusterRole, None) => vec![cluster_role(&"cluster-admin".into())],
         };
-        roles.iter().flat_map(|role| self.granted(role, places.clone(), places == Places::ClusterWide)).collect()
+        roles.iter().flat_map(|role| self.granted(role, places.clone(), places == Places::ClusterWide, None)).collect()
     }
 
     pub fn widen_role(&self, is_writable: impl Fn(&Text, &AppRoleSpec) -> bool) -> Vec<Gain> {
@@ -145,7 +161,7 @@ impl OurEffects<'_, '_> {
 
     pub fn grants_of_users(&self, user: Object) -> Vec<Gain> {
         // They can set any label, so every selector is theirs.
-        let has_one = user == Object::New || self.named(Kind::AppUser).next().is_some();
+        let has_one = user == Object::New || self.has_named(Kind::AppUser);
         let is_writable = |name: &Text| {
             allows(&self.attempt.names[0], name)
                 && self.world.plan.inputs.resources.named(Kind::AppUser, name).is_some() == (user == Object::Existing)
@@ -154,24 +170,23 @@ impl OurEffects<'_, '_> {
             (has_one && spec.user_selector.is_some())
                 || spec.subjects.iter().any(|it| it.kind == Named::AppUser && is_writable(&it.name))
         });
-        let granted = theirs
-            .filter_map(|(id, spec)| Some(self.granted(&spec.role_ref, self.target(spec)?, !id.kind.is_namespaced())));
+        let granted = theirs.filter_map(|(id, spec)| {
+            Some(self.granted(&spec.role_ref, self.target(spec)?, !id.kind.is_namespaced(), None))
+        });
         granted.flatten().collect()
     }
 
-    /// A new scope can have any other as its parent.
+    /// Any scope can be given any other as its parent.
     pub fn widen_scope(&self, scope: Object) -> Vec<Gain> {
-        let plan = self.world.plan;
-        let writable: Vec<_> =
-            self.named(Kind::AppScope).filter_map(|it| Some((&it.id.name, plan.scopes.get(&it.id.name)?))).collect();
-        let theirs = self.bindings().filter(|(id, spec)| {
-            let is_member = |it: &Subject| plan.grants.get(id).is_some_and(|state| state.grant.member(it).is_some());
-            spec.scope.as_ref().is_some_and(|on| {
-                scope == Object::New
-                    || writable.iter().any(|(name, scope)| **name == on.0 || scope.ancestors.contains(&on.0))
-            }) && self.actor.user_info.identities.iter().any(is_member)
+        let (plan, has_one) = (self.world.plan, scope == Object::New || self.has_named(Kind::AppScope));
+        let theirs = self.bindings().filter(|(_, spec)| has_one && spec.scope.is_some()).filter_map(|(id, spec)| {
+            // Groups come last, and have no limits.
+            let is_member = |it: &&Subject| plan.grants.get(id).is_some_and(|state| state.grant.member(it).is_some());
+            Some((spec, self.actor.user_info.identities.iter().rfind(is_member)?))
         });
-        theirs.flat_map(|(_, spec)| self.granted(&spec.role_ref, Places::EveryNamespace, true)).collect()
+        theirs
+            .flat_map(|(spec, member)| self.granted(&spec.role_ref, Places::EveryNamespace, true, Some(member)))
+            .collect()
     }
 
     pub fn request(&self, approval: Approval) -> Vec<Gain> {
@@ -181,6 +196,7 @@ impl OurEffects<'_, '_> {
             let Some(spec) = entitlement.entitlement().filter(|_| is_open) else { continue };
             if (spec.approvals() == 0) != (approval == Approval::None)
                 || !self.counts(self.actor.identity(), &spec.requesters)
+                || !may_be_requester(&spec.requesters, self.actor.identity(), &plan.users, &plan.inputs.resources)
             {
                 continue;
             }
@@ -188,7 +204,7 @@ impl OurEffects<'_, '_> {
                 if approval == Approval::Own { self.approvers(&entitlement.id.name, spec) } else { Some(Vec::new()) };
             let Some((acts_as, places)) = approvers.zip(self.target(&spec.as_binding())) else { continue };
             gains.extend(
-                self.granted(&spec.role_ref, places, true)
+                self.granted(&spec.role_ref, places, true, Some(self.actor.identity()))
                     .into_iter()
                     .map(|gain| Gain { acts_as: acts_as.clone(), ..gain }),
             );
@@ -253,7 +269,7 @@ impl OurEffects<'_, '_> {
                 let places = grant.conditions.iter().filter(|it| it.from.is_none()).filter_map(|it| gain(grant, it));
                 gains.extend(places.map(|places| {
                     Gain::new(
-                        self.world.rules(&grant.rules.to_rules()),
+                        self.world.book.rules(&grant.rules.to_rules()),
                         places,
                         Content::Role(grant.role.clone(), None),
                     )

@@ -15,7 +15,6 @@ use crate::{
         status::{Reference, Risk},
     },
     model::{
-        analysis::risks,
         messages::enumerate,
         rbac::{Subject, describe},
     },
@@ -36,8 +35,8 @@ pub struct Path {
     /// What the path gives beyond the subject's own rights.
     #[serde(flatten)]
     pub place: Place,
-    pub rules: Vec<PolicyRule>,
-    pub risks: Vec<Risk>,
+    pub rules: Rc<[PolicyRule]>,
+    pub risks: Rc<[Risk]>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -153,8 +152,8 @@ impl Path {
             steps,
             then_holds,
             place: (&extra.places).into(),
-            rules: extra.rules.to_rules(),
-            risks: risks(&extra.rules, extra.places == Places::ClusterWide),
+            rules: extra.rules.list.clone(),
+            risks: extra.rules.risks(extra.places == Places::ClusterWide),
         }
     }
 

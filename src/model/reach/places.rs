@@ -36,6 +36,7 @@ impl Places {
     pub fn covers(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::ClusterWide, _) | (Self::EveryNamespace, Self::EveryNamespace) => true,
+            (Self::In(one), Self::In(two)) if Rc::ptr_eq(one, two) => true,
             (_, Self::In(names)) => names.iter().all(|name| self.contains(name)),
             _ => false,
         }

@@ -19,7 +19,7 @@ use super::{
 use crate::{
     api::{Kind, Text, status::Reference},
     model::{
-        analysis::steps::{COMBINE, STEPS, Step},
+        analysis::steps::{COMBINE, Effect, STEPS, Step, Who},
         collections::{FastMap, FastSet},
         planner::Plan,
         rbac::{NamespaceFilter, RuleSet, Subject, UserInfo},
@@ -73,12 +73,12 @@ pub struct Found<'e> {
 
 impl<'a> Search<'a> {
     pub fn new(plan: &'a Plan) -> Self {
-        Self::without(plan, BTreeSet::new())
+        Self { world: World::new(plan), actors: RefCell::default() }
     }
 
     /// As if these bindings were deleted.
-    pub fn without(plan: &'a Plan, removed: BTreeSet<Reference>) -> Self {
-        Self { world: World::new(plan, removed), actors: RefCell::default() }
+    pub fn without(&self, removed: BTreeSet<Reference>) -> Self {
+        Self { world: self.world.without(removed), actors: RefCell::default() }
     }
 
     /// With the groups that AppUsers and the cluster list for them.
@@ -102,7 +102,7 @@ impl<'a> Search<'a> {
 
     fn actor(&self, user_info: UserInfo, steps: Steps) -> Actor {
         let holdings = user_info.identities.iter().flat_map(|identity| self.world.direct(identity).to_vec()).collect();
-        self.advance(user_info, holdings, steps)
+        self.advance(user_info, holdings, steps, false)
     }
 
     /// All identities so far as one, which is further away than anything that one of them has.
@@ -123,7 +123,7 @@ impl<'a> Search<'a> {
             }
         }
         Visit {
-            actor: self.advance(user_info, holdings, steps).into(),
+            actor: self.advance(user_info, holdings, steps, true).into(),
             distance: distance + 1,
             from: None,
             is_combined: true,
@@ -131,19 +131,35 @@ impl<'a> Search<'a> {
     }
 
     /// Takes the steps in rounds, so that each is found by the fewest that it needs.
-    fn advance(&self, user_info: UserInfo, holdings: Vec<Rc<Holding>>, steps: Steps) -> Actor {
+    fn advance(&self, user_info: UserInfo, holdings: Vec<Rc<Holding>>, steps: Steps, is_combined: bool) -> Actor {
         let (mut actor, inputs) = (Actor { user_info, holdings, exits: Vec::new() }, &self.world.plan.inputs);
         // Only an approval of one's own request builds on a step to another identity.
         let has_entitlements = inputs.resources.of_kind(Kind::AppEntitlement).next().is_some();
+        let needs_in_all = STEPS.iter().flat_map(|step| step.ways).map(|way| way.0.len()).sum();
         for depth in 1.. {
             let (known, exits, mut next_need, mut goes_on) = (actor.holdings.len(), actor.exits.len(), 0, false);
             if actor.is_administrator() {
                 break;
             }
+            let mut is_met = vec![false; needs_in_all];
+            actor.holdings.iter().flat_map(|it| &it.rules.met).for_each(|need| is_met[*need] = true);
             for (step, way) in STEPS.iter().flat_map(|step| step.ways.iter().map(move |way| (step, way))) {
                 let first = next_need;
                 next_need += way.0.len();
-                if !steps.include(step) {
+                // One of those that are combined has taken it already. An approval is the one step that builds on such a step.
+                let is_taken = is_combined
+                    && depth == 1
+                    && !has_entitlements
+                    && way.0.len() == 1
+                    && matches!(
+                        way.1,
+                        Effect::Become(Who::Users | Who::AccountNames)
+                            | Effect::UseAccounts
+                            | Effect::Mount
+                            | Effect::NodeIfUnrestricted
+                    );
+                let mut needs = (first..).zip(way.0);
+                if is_taken || !steps.include(step) || needs.any(|(index, need)| !is_met[index] && !need.is_by_policy) {
                     continue;
                 }
                 for attempt in actor.attempts(step, way.0, first, known, inputs.is_policy_enforced) {
@@ -207,18 +223,17 @@ impl<'a> Search<'a> {
             NamespaceFilter::In(Some(namespace)) => places.contains(namespace),
             NamespaceFilter::In(None) => *places == Places::ClusterWide,
         };
-        let find =
-            |steps| {
-                let exploration = self.explore(start, steps);
-                let is_it = |it: &Found| {
-                    is_there(&it.holding.places) && !it.holding.is_everyones() && gives(it.holding.rules.set())
-                };
-                let found = exploration.found().into_iter().find(is_it)?;
-                Some(exploration.path(
-                    found,
-                    &Extra { rules: found.holding.rules.set().clone(), places: found.holding.places.clone() },
-                ))
+        let find = |steps| {
+            let exploration = self.explore(start, steps);
+            let is_it = |it: &Found| {
+                is_there(&it.holding.places) && !it.holding.is_everyones() && gives(it.holding.rules.set())
             };
+            let found = exploration.found().into_iter().find(is_it)?;
+            Some(
+                exploration
+                    .path(found, &Extra { rules: found.holding.rules.clone(), places: found.holding.places.clone() }),
+            )
+        };
         let any = find(Steps::All)?;
         let sure = (!any.sure).then(|| find(Steps::Sure)).flatten();
         sure.or_else(|| any.is_unlikely().then(|| find(Steps::Likely)).flatten()).or(Some(any))
@@ -241,7 +256,8 @@ impl<'a> Search<'a> {
                 let node = (found.holding.is_node() && !std::mem::replace(&mut has_node, true))
                     .then(|| self.node(found.holding));
                 paths.extend(
-                    node.or_else(|| baseline.beyond(found.holding)).map(|extra| exploration.path(found, &extra)),
+                    node.or_else(|| baseline.beyond(found.holding, &self.world.book))
+                        .map(|extra| exploration.path(found, &extra)),
                 );
                 baseline.add(found.holding);
             }
@@ -254,14 +270,14 @@ impl<'a> Search<'a> {
         let is_from_all = matches!(holding.content, Content::Node { is_from_all: true });
         let open = self.world.namespaces(&holding.places).filter(|it| is_from_all || lets_pods_be_privileged(it));
         Extra {
-            rules: RuleSet::default(),
+            rules: self.world.nothing.clone(),
             places: Places::of(open.map(|it| it.name.clone())).unwrap_or(Places::EveryNamespace),
         }
     }
 
     /// Whether `rules` meet a need of some step.
     pub fn leads_on(&self, rules: &RuleSet) -> bool {
-        self.world.rules(&rules.to_rules()).meets_a_need()
+        !self.world.book.rules(&rules.to_rules()).met.is_empty()
     }
 
     /// Whether `binding` gives `identity` anything now, in `namespace` or else anywhere.
@@ -291,6 +307,18 @@ impl<'a> Search<'a> {
 impl Exploration {
     pub fn start(&self) -> &UserInfo {
         &self.visits[0].actor.user_info
+    }
+
+    /// Without one to start with, no path is sure.
+    pub fn has_sure_step(&self) -> bool {
+        let Actor { holdings, exits, .. } = &*self.visits[0].actor;
+        // The search of one identity ends at the first way to be administrator, which may come before a sure step.
+        self.visits[0].actor.is_administrator()
+            || holdings
+                .iter()
+                .filter_map(|it| it.taken())
+                .chain(exits.iter().map(|(taken, _)| taken))
+                .any(|it| it.step.condition.is_none())
     }
 
     /// What bindings give the subject.

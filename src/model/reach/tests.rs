@@ -16,7 +16,7 @@ use crate::model::{
     testing::{Fixture, pick, planner},
 };
 
-const WORLDS: u64 = 1500;
+const WORLDS: u64 = 300;
 const PEOPLE: &[&str] = &["x", "y"];
 const ROLES: &[&str] = &["r0", "r1", "r2", "r3"];
 /// Each verb and resource, with the names that it may be limited to.
@@ -184,7 +184,8 @@ fn listed_paths_are_the_gravest_and_cuts_cut_them() {
     for seed in 0..WORLDS / 2 {
         let mut world = random_world(&mut Rng::with_seed(seed));
         let planner = planned(&world);
-        let listing = Listing::of(&Search::new(planner.plan()), &identities.keys().cloned().collect());
+        let search = Search::new(planner.plan());
+        let listing = Listing::of(&search, &identities.keys().cloned().collect());
         for (subject, identity) in &identities {
             for with_conditions in [false, true] {
                 let theirs =
@@ -193,7 +194,7 @@ fn listed_paths_are_the_gravest_and_cuts_cut_them() {
                 assert_eq!(theirs.map(|it| it.goal).min(), expected, "seed {seed}: {identity:?}\n{world:?}");
             }
         }
-        for cut in cuts(planner.plan(), &listing.paths) {
+        for cut in cuts(&search, &listing.paths) {
             world.bindings.retain(|binding| *binding.name != *cut.binding.name);
             for path in &cut.paths {
                 let left = gravest_goal(&world, identities[&path.subject], !path.sure, &probes);

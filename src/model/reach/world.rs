@@ -10,9 +10,10 @@ use std::{
 use super::{
     holding::{Content, Holding, Names, Rules, Source, allows},
     places::Places,
+    rule_book::RuleBook,
 };
 use crate::{
-    api::{PolicyRule, Text, status::Reference},
+    api::{Text, status::Reference},
     model::{
         collections::FastMap,
         futures::Futures,
@@ -30,6 +31,8 @@ const POD_SECURITY: &str = "pod-security.kubernetes.io/enforce";
 /// Every namespace has it, so it stands for those that only their groups give anything.
 const DEFAULT_ACCOUNT: &str = "default";
 
+type AccountsIn = (Places, Rc<[Subject]>);
+
 pub struct World<'a> {
     pub plan: &'a Plan,
     /// Bindings that count as deleted.
@@ -40,17 +43,18 @@ pub struct World<'a> {
     /// Those whom something names. To become anyone else gains nothing.
     pub users: Rc<[Subject]>,
     pub groups: Rc<[Subject]>,
-    pub accounts: BTreeMap<Text, Vec<Subject>>,
-    futures: OnceCell<RefCell<Futures<'a>>>,
-    roles: OnceCell<BTreeMap<&'a Text, Vec<&'a ObjectKey>>>,
-    by_content: RefCell<FastMap<Vec<PolicyRule>, Rc<Rules>>>,
-    by_role: RefCell<FastMap<Option<*const RbacObject>, Rc<Rules>>>,
-    by_binding: RefCell<FastMap<*const RbacObject, Places>>,
+    pub accounts: Rc<BTreeMap<Text, Vec<Subject>>>,
+    pub book: Rc<RuleBook>,
+    futures: Rc<OnceCell<RefCell<Futures<'a>>>>,
+    roles: Rc<OnceCell<BTreeMap<&'a Text, Vec<&'a ObjectKey>>>>,
+    by_binding: Rc<RefCell<FastMap<*const RbacObject, Places>>>,
+    /// By the address of the list, which is kept beside them.
+    in_places: RefCell<FastMap<Option<*const Text>, AccountsIn>>,
     direct: RefCell<FastMap<Subject, Rc<[Rc<Holding>]>>>,
 }
 
 impl<'a> World<'a> {
-    pub fn new(plan: &'a Plan, removed: BTreeSet<Reference>) -> Self {
+    pub fn new(plan: &'a Plan) -> Self {
         let inputs = &plan.inputs;
         // Also those whose rights are in doubt, so that reaching them shows the doubt.
         let doubted = inputs
@@ -80,18 +84,38 @@ impl<'a> World<'a> {
         ["secrets", "configmaps"].into_iter().for_each(|resource| mounts.allow("", resource, &["get"]));
         Self {
             plan,
-            removed,
+            removed: BTreeSet::new(),
             everything: Rules::new(everything.to_rules()).into(),
             mounts: Rules::leading_nowhere(mounts.to_rules()).into(),
             nothing: Rules::leading_nowhere(Vec::new()).into(),
             users: of_kind(SubjectKind::User).collect(),
             groups: of_kind(SubjectKind::Group).collect(),
-            accounts,
-            futures: OnceCell::new(),
-            roles: OnceCell::new(),
-            by_content: RefCell::default(),
-            by_role: RefCell::default(),
-            by_binding: RefCell::default(),
+            accounts: accounts.into(),
+            book: Rc::default(),
+            futures: Rc::default(),
+            roles: Rc::default(),
+            by_binding: Rc::default(),
+            in_places: RefCell::default(),
+            direct: RefCell::default(),
+        }
+    }
+
+    /// It shares all that does not hang on the bindings.
+    pub fn without(&self, removed: BTreeSet<Reference>) -> Self {
+        Self {
+            plan: self.plan,
+            removed,
+            everything: self.everything.clone(),
+            mounts: self.mounts.clone(),
+            nothing: self.nothing.clone(),
+            users: self.users.clone(),
+            groups: self.groups.clone(),
+            accounts: self.accounts.clone(),
+            book: self.book.clone(),
+            futures: self.futures.clone(),
+            roles: self.roles.clone(),
+            by_binding: self.by_binding.clone(),
+            in_places: RefCell::default(),
             direct: RefCell::default(),
         }
     }
@@ -100,18 +124,8 @@ impl<'a> World<'a> {
         self.futures.get_or_init(|| Futures::new(self.plan).into())
     }
 
-    pub fn rules(&self, list: &[PolicyRule]) -> Rc<Rules> {
-        if let Some(known) = self.by_content.borrow().get(list) {
-            return known.clone();
-        }
-        self.by_content.borrow_mut().entry(list.to_vec()).or_insert_with(|| Rules::new(list.to_vec()).into()).clone()
-    }
-
-    /// None for a role that does not exist.
     pub fn rules_of(&self, role: &ObjectKey) -> Rc<Rules> {
-        let role = self.plan.inputs.live.get(role).map(AsRef::as_ref);
-        let rules = || self.rules(role.map_or(&[], RbacObject::rules));
-        self.by_role.borrow_mut().entry(role.map(std::ptr::from_ref)).or_insert_with(rules).clone()
+        self.book.of_role(self.plan.inputs.live.get(role).map(AsRef::as_ref))
     }
 
     /// What bindings give `identity` by its own name.
@@ -123,7 +137,7 @@ impl<'a> World<'a> {
                 && identity.kind == SubjectKind::Group
                 && [AUTHENTICATED, SERVICE_ACCOUNTS].contains(&&*identity.name);
             Some(Rc::new(Holding {
-                rules: self.rules_of(&bound.role_key),
+                rules: self.book.of_role(bound.role.map(AsRef::as_ref)),
                 places: self.places(&bound),
                 content: Content::Role(bound.role_origin(), Some(bound.role_key)),
                 source: Source::Binding { origin, is_default, is_everyones },
@@ -152,6 +166,11 @@ impl<'a> World<'a> {
         self.by_binding.borrow_mut().entry(Arc::as_ptr(bound.binding)).or_insert_with(places).clone()
     }
 
+    pub fn all_accounts(&self, places: &Places) -> Rc<[Subject]> {
+        let all = || (places.clone(), self.accounts(places, &None).into());
+        self.in_places.borrow_mut().entry(places.listed().map(<[Text]>::as_ptr)).or_insert_with(all).1.clone()
+    }
+
     /// The ServiceAccounts in `places` that have rights of their own, or that `names` lists.
     pub fn accounts(&self, places: &Places, names: &Names) -> Vec<Subject> {
         let namespaces: Vec<_> = match places.listed() {
@@ -169,11 +188,9 @@ impl<'a> World<'a> {
         namespaces.into_iter().flat_map(in_namespace).collect()
     }
 
-    /// Files need not hold the ServiceAccounts that they bind, so there each is taken to exist.
     pub fn exists(&self, account: &Subject) -> bool {
         let inputs = &self.plan.inputs;
-        inputs.is_offline()
-            || account.account_key().is_some_and(|key| inputs.live.get(&key).is_some())
+        account.account_key().is_some_and(|key| inputs.live.get(&key).is_some())
             || (&*account.name == DEFAULT_ACCOUNT
                 && account.namespace.as_ref().is_some_and(|it| inputs.namespaces.get(it).is_some()))
     }

@@ -241,7 +241,7 @@ pub static STEPS: [Step; 29] = [
         name: "impersonate-for",
         action: "impersonates for some actions, and so uses",
         holding: "`impersonate:user-info` or `impersonate:serviceaccount`, and `impersonate-on:` verbs (Kubernetes 1.36 and later)",
-        leads_to: "That identity's rights, for those verbs only. With a write on RBAC among them, all of its rights there",
+        leads_to: "That identity's rights, for those verbs only. With a write on bindings among them, all of its rights there",
         ways: &[
             Way(&[AS_USER_FOR], Effect::BecomeFor(Who::Users, FOR_USERS)),
             Way(
@@ -425,7 +425,7 @@ pub static STEPS: [Step; 29] = [
         name: "edit-scope",
         action: "adds namespaces to an AppScope, and so gets",
         holding: "`bind` on all AppRoles and ClusterRoles, and a write on an AppScope",
-        leads_to: "Their grants on that scope or above it, in any namespace",
+        leads_to: "Their grants on any scope, in any namespace",
         ways: &[
             Way(&[cluster(Right(CHANGE, APP_SCOPES)), BIND_ANY[0], BIND_ANY[1]], Effect::WidenScope(Object::Existing)),
             Way(&[create_in_cluster(APP_SCOPES), BIND_ANY[0], BIND_ANY[1]], Effect::WidenScope(Object::New)),

@@ -4,12 +4,10 @@ use jiff::Timestamp;
 
 use super::decisions::{Decision, Decisions};
 use crate::{
-    api::{
-        AppEntitlementSpec, AppRequestSpec, Kind, People, Reason, SubjectKind as Named, Text, Verdict, status::Phase,
-    },
+    api::{AppEntitlementSpec, AppRequestSpec, Kind, People, Reason, Text, Verdict, status::Phase},
     model::{
         grants::{
-            entitlement::{is_named, is_selected},
+            entitlement::{is_named, may_be_requester},
             namespace_subjects::is_reserved,
             scopes::Scopes,
             users::{Users, why_inactive},
@@ -222,11 +220,7 @@ impl Judge<'_> {
 
     fn check_author(&self, spec: &AppRequestSpec, entitlement: &AppEntitlementSpec) -> Result<(), Refusal> {
         let (people, author, resources) = (&entitlement.requesters, identity(&spec.author), &self.inputs.resources);
-        // Only the API server knows who is in a group, and it has asked.
-        let may_be_listed = people.subjects.iter().any(|subject| subject.kind == Named::Group)
-            || is_named(people, &author, resources)
-            || is_selected(people, &author, self.users, resources);
-        if !may_be_listed || !self.may_act(&spec.author, people) {
+        if !may_be_requester(people, &author, self.users, resources) || !self.may_act(&spec.author, people) {
             let message = format!("the requesters of AppEntitlement {} do not name {}", spec.entitlement, spec.author);
             return Err((Reason::NotARequester, message));
         }

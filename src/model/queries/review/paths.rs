@@ -61,7 +61,10 @@ impl ReviewedPaths {
             paths: SharedPath::all(&listing.paths).iter().map(drawn).collect(),
             node_subjects: listing.node.subjects.iter().map(name).collect(),
             node_namespaces: listing.node.namespaces.iter().cloned().collect(),
-            cuts: cuts(plan, &listing.paths).iter().map(|cut| (cut.binding.to_string(), cut.paths.len())).collect(),
+            cuts: cuts(&indirect.search, &listing.paths)
+                .iter()
+                .map(|cut| (cut.binding.to_string(), cut.paths.len()))
+                .collect(),
             unknown: indirect.doubts(None, None, Horizon::Now),
         }
     }
