@@ -134,6 +134,23 @@ fn halves_of_a_step_that_two_identities_hold_are_put_together() {
 }
 
 #[test]
+fn constrained_impersonation_gives_all_rights_only_with_a_write_on_bindings() {
+    let may = |resource: &str| {
+        let boss = "{apiGroups: [authentication.k8s.io], resources: [users], resourceNames: [boss], verbs: ['impersonate:user-info']}";
+        let action = format!(
+            "{{apiGroups: [rbac.authorization.k8s.io], resources: [{resource}], verbs: ['impersonate-on:user-info:create']}}"
+        );
+        holds("who", ANN, boss, "")
+            + &holds("what", ANN, &action, "prod")
+            + &bound("boss", "{kind: User, name: boss}", "admin", "prod")
+    };
+    on(may("roles"), "can ann create roles -n prod --indirect").exits(0);
+    on(may("roles"), "can ann list secrets -n prod --indirect").exits(1);
+    on(may("roles"), "who-can list secrets -n prod --indirect").omits("ann");
+    on(may("rolebindings"), "can ann list secrets -n prod --indirect").exits(0);
+}
+
+#[test]
 fn the_shortest_path_is_shown() {
     let (one, two) =
         ("{kind: ServiceAccount, namespace: ci, name: a}", "{kind: ServiceAccount, namespace: far, name: a}");

@@ -3,7 +3,7 @@
 use rolewright_e2e::*;
 use serde_json::{Value, json};
 
-/// Valid manifests that use every field of every kind that `check` reads.
+/// Valid manifests of each kind that `check` reads. The `operator` suite has those for teams and requests.
 const VALID: &str = r#"
 apiVersion: rolewright.dev/v1alpha1
 kind: AppRole
