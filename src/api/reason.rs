@@ -59,7 +59,7 @@ pub enum Reason {
     EntitlementNotFound,
     BeyondEntitlement,
     NotARequester,
-    ReasonMissing,
+    NoReasonGiven,
     TooOld,
     TooManyRequests,
     // About an entitlement:

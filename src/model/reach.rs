@@ -6,13 +6,14 @@ mod actor;
 mod baseline;
 mod cuts;
 mod effects;
+mod exploration;
 mod grouping;
 mod holding;
 mod listing;
-mod our_effects;
+
 mod path;
 mod places;
-mod rbac_effects;
+mod rounds;
 mod rule_book;
 mod search;
 #[cfg(test)]

@@ -99,9 +99,9 @@ impl<'a> FutureComparer<'a> {
     /// Entitlement by entitlement. On easier terms, all that one offers is news again.
     fn changed_offers(&mut self, identities: &[Vec<Subject>; 2]) -> Vec<ConditionalChange> {
         let mut by_entitlement = BTreeMap::<_, [Vec<ConditionalGrant>; 2]>::new();
-        for side in 0..2 {
+        for (side, identities) in identities.iter().enumerate() {
             if self.sides[side].plan.inputs.resources.of_kind(Kind::AppEntitlement).next().is_some() {
-                for offer in self.collect(side, &identities[side], Futures::offers) {
+                for offer in self.collect(side, identities, Futures::offers) {
                     by_entitlement.entry(offer.binding.clone()).or_default()[side].push(offer);
                 }
             }

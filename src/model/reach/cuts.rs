@@ -9,7 +9,8 @@ use serde::Serialize;
 
 use super::{
     listing::{Goal, ListedPath, gravest_goal},
-    search::{Search, Steps},
+    rounds::Steps,
+    search::Search,
 };
 use crate::{
     api::{Kind, status::Reference},

@@ -1,11 +1,16 @@
 //! What each step leads to in one cluster.
 
+mod ours;
+mod rbac;
+
 use std::rc::Rc;
+
+use ours::OurEffects;
+use rbac::RbacEffects;
 
 use super::{
     actor::{Actor, Attempt, Gain, Outcome},
     holding::{Content, allows},
-    our_effects::OurEffects,
     places::Places,
     world::{World, lets_pods_be_privileged},
 };
@@ -31,7 +36,8 @@ pub struct Effects<'e, 'a> {
 impl Effects<'_, '_> {
     pub fn of(&self, needs: &[Need], effect: Effect) -> Vec<Outcome> {
         let Self { world, actor, attempt } = *self;
-        let (ours, here) = (OurEffects { world, actor, attempt }, attempt.places.namespaced());
+        let (ours, rbac) = (OurEffects { world, actor, attempt }, RbacEffects { world, actor, attempt });
+        let here = attempt.places.namespaced();
         let exit = |targets: Rc<[Subject]>| vec![Outcome::Exit(targets)];
         let gains = match effect {
             Effect::Become(who) => return exit(self.targets(who)),
@@ -49,27 +55,27 @@ impl Effects<'_, '_> {
                 {
                     return exit(known.into());
                 }
-                vec![self.everything(Places::ClusterWide)]
+                vec![rbac.everything(Places::ClusterWide)]
             }
             Effect::BecomeFor(who, prefix) => self.constrained(who, prefix),
             Effect::Bind(role, binding) => {
-                self.bind(role, if binding.is_namespaced() { here } else { Places::ClusterWide })
+                rbac.bind(role, if binding.is_namespaced() { here } else { Places::ClusterWide })
             }
-            Effect::Join(role, binding) => self.join(role, binding),
-            Effect::Widen(kind) => self.everything_through(kind, |key| self.writing(key, attempt.names.len())),
+            Effect::Join(role, binding) => rbac.join(role, binding),
+            Effect::Widen(kind) => rbac.everything_through(kind, |key| rbac.writing(key, attempt.names.len())),
             Effect::Rewrite(role, binding) => {
-                self.rewrite(role, if binding.is_namespaced() { here } else { Places::ClusterWide })
+                rbac.rewrite(role, if binding.is_namespaced() { here } else { Places::ClusterWide })
             }
-            Effect::RewriteAndJoin(role, binding) => self.join_and_fill(role, binding, |key| self.writing(key, 2)),
-            Effect::ReplaceAndJoin(role, binding) => self.join_and_fill(role, binding, |key| self.replacing(key)),
+            Effect::RewriteAndJoin(role, binding) => rbac.join_and_fill(role, binding, |key| rbac.writing(key, 2)),
+            Effect::ReplaceAndJoin(role, binding) => rbac.join_and_fill(role, binding, |key| rbac.replacing(key)),
             Effect::FillMissing(kind) => {
-                self.everything_through(kind, |key| self.writing(key, 0).filter(|creating| !creating.is_empty()))
+                rbac.everything_through(kind, |key| rbac.writing(key, 0).filter(|creating| !creating.is_empty()))
             }
-            Effect::FillAggregated => self.everything_through(ObjectKind::ClusterRole, |key| {
+            Effect::FillAggregated => rbac.everything_through(ObjectKind::ClusterRole, |key| {
                 world.plan.inputs.live.get(key).is_some_and(|role| !role.selectors().is_empty()).then(Vec::new)
             }),
-            Effect::EverythingHere => vec![self.everything(here)],
-            Effect::Everything => vec![self.everything(Places::ClusterWide)],
+            Effect::EverythingHere => vec![rbac.everything(here)],
+            Effect::Everything => vec![rbac.everything(Places::ClusterWide)],
             Effect::Mount => vec![Gain::new(world.mounts.clone(), here, Content::Mounts)],
             Effect::NodeIfUnrestricted if !world.namespaces(&here).any(lets_pods_be_privileged) => Vec::new(),
             Effect::NodeIfUnrestricted => {
@@ -100,10 +106,6 @@ impl Effects<'_, '_> {
             Effect::CreateNamespace => ours.create_namespace(),
         };
         gains.into_iter().map(Outcome::Gain).collect()
-    }
-
-    pub fn everything(&self, places: Places) -> Gain {
-        Gain::new(self.world.everything.clone(), places, Content::Everything)
     }
 
     fn targets(&self, who: Who) -> Rc<[Subject]> {

@@ -6,9 +6,11 @@ use serde::Serialize;
 
 use super::{
     baseline::Baseline,
+    exploration::{Exploration, Found},
     holding::Holding,
     path::Path,
-    search::{Exploration, Found, Search, Steps},
+    rounds::Steps,
+    search::Search,
     world::lets_pods_be_privileged,
 };
 use crate::{

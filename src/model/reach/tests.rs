@@ -8,7 +8,7 @@ use brute_force::{Binding, EVERYTHING, IDENTITIES, Identity, ROLE_NAMES, Rule, S
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use super::{search::Steps, *};
+use super::{rounds::Steps, *};
 use crate::model::{
     inputs::Settings,
     planner::Planner,

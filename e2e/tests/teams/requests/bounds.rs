@@ -17,7 +17,7 @@ const BEYOND: [(&str, &str, &str, &str); 11] = [
     ("$system", "entitlement: $all, namespaces: [$prod, kube-system]", "BeyondEntitlement", "kube-system"),
     ("$abroad", "entitlement: $abroad", "BeyondEntitlement", "cluster"),
     ("$unknown", "entitlement: $absent", "EntitlementNotFound", "$absent"),
-    ("$silent", "entitlement: $glass, reason: null", "ReasonMissing", "reason"),
+    ("$silent", "entitlement: $glass, reason: null", "NoReasonGiven", "reason"),
 ];
 
 #[test]

@@ -50,3 +50,6 @@ pub const CREATE_VOLUMES: Right = Right(CREATE, &[("", &["persistentvolumes"])])
 pub const APPROVE_CERTIFICATES: Right =
     Right(CHANGE, &[("certificates.k8s.io", &["certificatesigningrequests/approval"])]);
 pub const NAMESPACES: Resources = &[("", &["namespaces", "namespaces/status", "namespaces/finalize"])];
+
+pub const LOCAL_GRANTS: Resources = &[(GROUP, &["approlebindings"])];
+pub const CLUSTER_GRANTS: Resources = &[(GROUP, &["clusterapprolebindings"])];

@@ -226,7 +226,7 @@ impl Judge<'_> {
         }
         if entitlement.approvals() == 0 && spec.reason.as_ref().is_none_or(|reason| reason.trim().is_empty()) {
             return Err((
-                Reason::ReasonMissing,
+                Reason::NoReasonGiven,
                 "a request that needs no approval must give a reason; ask again".into(),
             ));
         }

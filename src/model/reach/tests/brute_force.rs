@@ -96,7 +96,7 @@ impl World {
                 let can_join = self.bindings.iter().any(|it| (it.role, it.scope) == (role, scope))
                     && may("update", bindings, None, scope);
                 // No right is needed to bind a role while it is empty.
-                let is_bound = (can_add && (can_bind || can_fill_later)) || (can_join && (can_bind || can_fill_later));
+                let is_bound = (can_add || can_join) && (can_bind || can_fill_later);
                 next.bound.extend(is_bound.then_some((role, scope)));
             }
         }

@@ -2,12 +2,6 @@
 
 use std::{collections::BTreeSet, rc::Rc};
 
-use super::{
-    actor::{Actor, Attempt, Gain},
-    holding::{Content, Holding, Taken, allows},
-    places::Places,
-    world::World,
-};
 use crate::{
     api::{
         AppEntitlementSpec, AppRoleSpec, ClusterAppRoleBindingSpec, GROUP, Kind, People, RoleKind, RoleRef,
@@ -22,6 +16,12 @@ use crate::{
         grants::{is_named, may_be_requester, namespace_subjects::is_reserved, why_inactive},
         inputs::Resource,
         rbac::{ResourceId, RuleSet, Subject, SubjectKind, UserInfo},
+        reach::{
+            actor::{Actor, Attempt, Gain},
+            holding::{Content, Holding, Taken, allows},
+            places::Places,
+            world::World,
+        },
         roles::{app_role, cluster_role, cluster_scoped},
     },
 };

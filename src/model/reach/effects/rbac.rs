@@ -2,22 +2,32 @@
 
 use std::{collections::BTreeMap, rc::Rc};
 
-use super::{
-    actor::{Attempt, Gain},
-    effects::Effects,
-    holding::{Content, Holding, Names, allows},
-    places::Places,
-};
 use crate::model::{
     analysis::rights::{CLUSTER_ROLES, ROLES, Resources, Right},
     rbac::{Authorizer, NamespaceFilter, ObjectKey, ObjectKind},
+    reach::{
+        actor::{Actor, Attempt, Gain},
+        holding::{Content, Holding, Names, allows},
+        places::Places,
+        world::World,
+    },
 };
 
 fn resources_of(role: &ObjectKey) -> Resources {
     if role.namespace.is_some() { ROLES } else { CLUSTER_ROLES }
 }
 
-impl Effects<'_, '_> {
+pub struct RbacEffects<'e, 'a> {
+    pub world: &'e World<'a>,
+    pub actor: &'e Actor,
+    pub attempt: &'e Attempt,
+}
+
+impl RbacEffects<'_, '_> {
+    pub fn everything(&self, places: Places) -> Gain {
+        Gain::new(self.world.everything.clone(), places, Content::Everything)
+    }
+
     fn native(&self, role: ObjectKey, places: Places) -> Gain {
         let origin = self.world.plan.inputs.live.get(&role).map_or_else(|| role.reference(), |it| it.origin(&role));
         Gain::new(self.world.rules_of(&role), places, Content::Role(origin, Some(role)))
