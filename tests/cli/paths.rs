@@ -193,6 +193,8 @@ fn diff_sees_pod_security_loosened_though_no_right_changes() {
     diff(&at("restricted"), &at("baseline"), "").exits(0);
     diff(&at("baseline"), &at("privileged"), "").exits(1).prints("user ann may be able to take over a node");
     on(at("baseline"), "paths").omits("node");
+    on(at("baseline"), "can ann get secrets -n prod --indirect").exits(1).omits("node");
+    on(at("privileged"), "can ann get secrets -n prod --indirect").exits(1).remarks("take over a node");
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::{
     cli::{
         args::{InputArgs, RequestArgs, RequesterArgs, settings},
         error::{Error, Outcome},
-        output::{Colour, Format, Palette, RequestAttributes, printable},
+        output::{Colour, Format, Palette, RequestAttributes, print_stderr, printable},
     },
     model::{
         queries::{Answer, Indirect, Possibilities, Verdict},
@@ -92,7 +92,13 @@ pub fn run(args: &Args) -> Result<Outcome, Error> {
     let request = typed.resolve(args.namespace.as_ref(), cluster.planner.inputs()).request;
     let mut verdict = Possibilities::new(cluster.planner.plan()).verdict(&requester, &request);
     if args.indirect {
-        Indirect::new(cluster.planner.plan()).extend(&mut verdict, &requester.user_info, &request);
+        let mut indirect = Indirect::new(cluster.planner.plan());
+        indirect.extend(&mut verdict, &requester.user_info, &request);
+        if verdict.answer() == Answer::No && !args.quiet && indirect.search.reaches_node(&requester.user_info) {
+            print_stderr(
+                "notice: they may be able to take over a node, and the tokens of the pods there are not counted",
+            );
+        }
     }
     let (allowed, colour, answer, can) = match verdict.answer() {
         Answer::Yes => (Some(true), Colour::Green, "yes", "can"),

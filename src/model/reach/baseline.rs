@@ -9,6 +9,9 @@ use super::{
 };
 use crate::{api::Text, model::collections::FastMap};
 
+/// To search these is cheaper than to index them, since one grant can be for thousands of namespaces.
+const FEW_GRANTS: usize = 16;
+
 #[derive(Default)]
 pub struct Baseline {
     cluster_wide: Vec<Rc<Rules>>,
@@ -53,13 +56,21 @@ impl Baseline {
         }
     }
 
-    fn held_in(&self, namespace: &Text) -> &[Rc<Rules>] {
+    fn held_in(&self, namespace: &Text) -> Vec<Rc<Rules>> {
+        if self.listed.len() <= FEW_GRANTS && self.by_namespace.get().is_none() {
+            let mut held = Vec::new();
+            self.listed
+                .iter()
+                .filter(|(places, _)| places.contains(namespace))
+                .for_each(|(_, rules)| include(&mut held, rules));
+            return held;
+        }
         let by_namespace = self.by_namespace.get_or_init(|| {
             let mut all = FastMap::default();
             self.listed.iter().for_each(|(places, rules)| include_in(&mut all, places, rules));
             all
         });
-        by_namespace.get(namespace).map_or(&[], Vec::as_slice)
+        by_namespace.get(namespace).cloned().unwrap_or_default()
     }
 
     pub fn has_grants_in(&self, namespace: &Text) -> bool {
@@ -75,7 +86,7 @@ impl Baseline {
         };
         let mut parts = Vec::new();
         let adds = |namespace: &&Text| {
-            let left = Some(book.beyond(&rules, self.held_in(namespace), false)).filter(|it| !it.list.is_empty());
+            let left = Some(book.beyond(&rules, &self.held_in(namespace), false)).filter(|it| !it.list.is_empty());
             left.inspect(|left| include(&mut parts, left)).is_some()
         };
         let places = Places::of(namespaces.iter().filter(adds).cloned())?;

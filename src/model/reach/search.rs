@@ -130,6 +130,10 @@ impl<'a> Search<'a> {
         }
     }
 
+    pub fn reaches_node(&self, start: &UserInfo) -> bool {
+        self.explore(start, Steps::All).found().iter().any(|it| it.holding.is_node())
+    }
+
     /// Whether `rules` meet a need of some step.
     pub fn leads_on(&self, rules: &RuleSet) -> bool {
         !self.world.book.rules(&rules.to_rules()).met.is_empty()
