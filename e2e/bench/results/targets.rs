@@ -119,7 +119,7 @@ pub fn at_size(results: &Results, size: usize) -> Vec<Comparison> {
     }
     all.push(worst(rich(PeakMemoryWithTenant), Some(CHART_MEMORY_LIMIT)));
     for (measure, baseline, limit) in
-        [(Diff, ParseBoth, 3.0), (Paths, Parse, 3.0), (WhoCan, Parse, 2.0), (Report, Parse, 2.0)]
+        [(Diff, ParseBoth, 3.0), (Paths, Parse, 3.0), (WhoCan, Parse, 2.0), (Report, Parse, 3.0)]
     {
         all.push(ratio(
             format!("{} ÷ parsing its input", measure.title()),

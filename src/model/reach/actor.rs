@@ -69,58 +69,6 @@ impl Actor {
         self.holdings.iter().any(|holding| holding.is_administrator())
     }
 
-    /// Each way to meet `needs` with the first `known` holdings. `first` is the first need's place in the table.
-    pub fn attempts(
-        &self,
-        step: &'static Step,
-        needs: &[Need],
-        first: usize,
-        known: usize,
-        has_policy: bool,
-    ) -> Vec<Attempt> {
-        let start = || Attempt { step, uses: Vec::new(), names: Vec::new(), places: Places::ClusterWide };
-        let mut attempts = None::<Vec<Attempt>>;
-        for (index, need) in (first..).zip(needs) {
-            if need.is_by_policy && !has_policy {
-                attempts.get_or_insert_with(|| vec![start()]).iter_mut().for_each(|it| it.names.push(None));
-                continue;
-            }
-            let given = self.holdings[..known].iter().filter_map(|it| Some((it, it.rules.gives(index)?)));
-            let givers: Vec<_> = given.flat_map(|(holding, names)| self.givers(holding, names, need, known)).collect();
-            if givers.is_empty() {
-                return Vec::new();
-            }
-            let extended = attempts.unwrap_or_else(|| vec![start()]).into_iter().flat_map(|attempt| {
-                // A role that is in use already, and has the right for every name, leaves nothing for another to add.
-                let own = attempt.uses.iter().filter(|it| it.rules.gives(index) == Some(&None));
-                let own = own.filter_map(|it| attempt.with(&[it], &None, need)).find(|it| it.places == attempt.places);
-                own.map_or_else(
-                    || givers.iter().filter_map(|(it, names)| attempt.with(it, names, need)).collect(),
-                    |it| vec![it],
-                )
-            });
-            attempts = Some(extended.collect());
-        }
-        attempts.unwrap_or_default()
-    }
-
-    /// The holdings with which `holding` meets `need`, and for which names.
-    fn givers<'s>(
-        &'s self,
-        holding: &'s Rc<Holding>,
-        names: &Names,
-        need: &Need,
-        known: usize,
-    ) -> Vec<(Vec<&'s Rc<Holding>>, Names)> {
-        match names {
-            Some(names) if need.names == Naming::New && !names.contains("") => {
-                let writes = |it: &&Rc<Holding>| names.iter().any(|name| it.can_write_new(need.right.1, name));
-                self.holdings[..known].iter().filter(writes).map(|other| (vec![holding, other], None)).collect()
-            }
-            _ => vec![(vec![holding], names.clone().filter(|_| need.names != Naming::New))],
-        }
-    }
-
     /// The holdings by which they can create this object.
     pub fn creating(&self, resources: Resources, namespace: Option<&Text>, name: &str) -> Option<Vec<Rc<Holding>>> {
         let there = || self.holdings.iter().filter(|it| it.places.covers(&Places::one(namespace)));
@@ -164,6 +112,57 @@ fn includes(held: &Holding, other: &Holding) -> bool {
 }
 
 impl Attempt {
+    /// Each way to meet `needs` with `holdings`. `first` is the first need's place in the table.
+    pub fn all(
+        step: &'static Step,
+        needs: &[Need],
+        first: usize,
+        holdings: &[&Rc<Holding>],
+        has_policy: bool,
+    ) -> Vec<Self> {
+        let start = || Attempt { step, uses: Vec::new(), names: Vec::new(), places: Places::ClusterWide };
+        let mut attempts = None::<Vec<Attempt>>;
+        for (index, need) in (first..).zip(needs) {
+            if need.is_by_policy && !has_policy {
+                attempts.get_or_insert_with(|| vec![start()]).iter_mut().for_each(|it| it.names.push(None));
+                continue;
+            }
+            let given = holdings.iter().filter_map(|it| Some((*it, it.rules.gives(index)?)));
+            let givers: Vec<_> =
+                given.flat_map(|(holding, names)| Self::givers(holding, names, need, holdings)).collect();
+            if givers.is_empty() {
+                return Vec::new();
+            }
+            let extended = attempts.unwrap_or_else(|| vec![start()]).into_iter().flat_map(|attempt| {
+                // A role that is in use already, and has the right for every name, leaves nothing for another to add.
+                let own = attempt.uses.iter().filter(|it| it.rules.gives(index) == Some(&None));
+                let own = own.filter_map(|it| attempt.with(&[it], &None, need)).find(|it| it.places == attempt.places);
+                own.map_or_else(
+                    || givers.iter().filter_map(|(it, names)| attempt.with(it, names, need)).collect(),
+                    |it| vec![it],
+                )
+            });
+            attempts = Some(extended.collect());
+        }
+        attempts.unwrap_or_default()
+    }
+
+    /// The holdings with which `holding` meets `need`, and for which names.
+    fn givers<'s>(
+        holding: &'s Rc<Holding>,
+        names: &Names,
+        need: &Need,
+        others: &[&'s Rc<Holding>],
+    ) -> Vec<(Vec<&'s Rc<Holding>>, Names)> {
+        match names {
+            Some(names) if need.names == Naming::New && !names.contains("") => {
+                let writes = |it: &&Rc<Holding>| names.iter().any(|name| it.can_write_new(need.right.1, name));
+                others.iter().copied().filter(writes).map(|other| (vec![holding, other], None)).collect()
+            }
+            _ => vec![(vec![holding], names.clone().filter(|_| need.names != Naming::New))],
+        }
+    }
+
     fn with(&self, holdings: &[&Rc<Holding>], names: &Names, need: &Need) -> Option<Self> {
         let places = holdings.iter().try_fold(self.places.clone(), |places, holding| match need.place {
             Held::Here => places.intersect(&holding.places),

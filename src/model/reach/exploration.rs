@@ -138,12 +138,11 @@ fn combined(world: &World, visits: &[Visit], steps: Steps) -> Visit {
         user_info.identities.extend((index > 0).then(|| visit.actor.identity().clone()));
         for holding in visit.actor.holdings.iter().filter(|it| it.rules.leads_on() && known.insert(Rc::as_ptr(it))) {
             distance = distance.max(visit.distance + holding.depth());
-            let acts_as = route(visits, index).into_iter().map(|(taken, to)| (taken.clone(), to.clone())).collect();
-            let taken = Taken { step: &COMBINE, uses: vec![holding.clone()], acts_as, depth: 0 };
-            holdings.push(match index + holding.depth() {
-                0 => holding.clone(),
-                _ => holding.by_step(taken).into(),
-            });
+            let combine = || {
+                let acts_as = route(visits, index).into_iter().map(|(taken, to)| (taken.clone(), to.clone())).collect();
+                holding.by_step(Taken { step: &COMBINE, uses: vec![holding.clone()], acts_as, depth: 0 }).into()
+            };
+            holdings.push(if index + holding.depth() == 0 { holding.clone() } else { combine() });
         }
     }
     Visit {

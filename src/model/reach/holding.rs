@@ -35,6 +35,7 @@ pub struct Rules {
     gives: Vec<Option<Names>>,
     /// The places in the table of the needs that they meet.
     pub met: Vec<usize>,
+    can_change: bool,
     pub is_everything: bool,
 }
 
@@ -43,6 +44,8 @@ impl Rules {
         let needs = STEPS.iter().flat_map(|step| step.ways).flat_map(|way| way.0);
         let mut rules = Self::leading_nowhere(list);
         rules.gives = needs.map(|need| rules.meeting(need)).collect();
+        rules.can_change =
+            rules.list.iter().flat_map(|rule| &rule.verbs).any(|verb| ["update", "patch", "*"].contains(&&**verb));
         rules.met = (0..rules.gives.len()).filter(|need| rules.gives(*need).is_some()).collect();
         rules
     }
@@ -58,6 +61,7 @@ impl Rules {
             risks: Default::default(),
             gives: Vec::new(),
             met: Vec::new(),
+            can_change: false,
             is_everything,
         }
     }
@@ -72,6 +76,11 @@ impl Rules {
 
     pub fn leads_on(&self) -> bool {
         !self.gives.is_empty()
+    }
+
+    /// Whether they can be a part of some step. `update` and `patch` can complete a `create` that has names.
+    pub fn are_useful(&self) -> bool {
+        !self.met.is_empty() || self.can_change
     }
 
     /// Takes the need's place in the table.
