@@ -89,7 +89,7 @@ pub fn advance(
                     && (!is_in_kube_system || it.places.contains("kube-system"))
             };
             let candidates =
-                Vec::from_iter((if is_about_accounts(way) { &*beside_accounts } else { &useful }).iter().filter(adds));
+                Vec::from_iter((if is_about_accounts(way) { &beside_accounts } else { &useful }).iter().filter(adds));
             for attempt in Attempt::all(step, way.0, first, &candidates, inputs.is_policy_enforced) {
                 for outcome in (Effects { world, actor: &actor, attempt: &attempt }).of(way.0, way.1) {
                     goes_on |= actor.add(&attempt, outcome, depth);
