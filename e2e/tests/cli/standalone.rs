@@ -21,7 +21,7 @@ fn it_runs_the_operator_and_prints_crds_presets_and_access() {
     let crds = documents(&command(&["crds"]));
     assert_eq!(
         crds.iter().map(|crd| text(&crd["spec"]["names"]["kind"])).filter(|kind| OUR_KINDS.contains(kind)).count(),
-        6
+        9
     );
     let manifests = format!("{}---{GRANT}", command(&["preset", "kubevision"]));
     let file = elsewhere.write("all.yaml", &manifests);
