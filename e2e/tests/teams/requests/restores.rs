@@ -21,6 +21,7 @@ fn a_restore_by_apply_revives_nothing() {
     assert!(refusal.message.contains("ValidatingAdmissionPolicy"), "{refusal}");
     // One that impersonates gets them in, but cannot choose the UID or the time.
     saved["metadata"]["resourceVersion"].take();
+    saved["metadata"]["managedFields"].take();
     assert_ne!(t.dev("$ann").create(&saved)["metadata"]["uid"], request["metadata"]["uid"]);
     t.sre("$ben").create(&backed_up(&approval));
     t.wait_gone(DECISION, &key_of(&approval));
