@@ -30,7 +30,7 @@ system-packages:
 	@e2e/system-packages.sh install
 
 test: system-packages build unit ## Run every test, end-to-end included
-	@echo '==> Running the end-to-end tests (about 15 minutes on two cores)'
+	@echo '==> Running the end-to-end tests (about 20 minutes on two cores)'
 	@$(WITH_TOOLS) $(E2E_TESTS)
 
 # These compare the cluster with what was recorded on the current version: a new cluster's contents, and a release's objects.
@@ -38,7 +38,7 @@ test: system-packages build unit ## Run every test, end-to-end included
 CURRENT_VERSION_ONLY := paths::impersonate_for cluster_defaults:: command_line::render_can_and_who_can_agree upgrade::every_release
 
 test-oldest: system-packages build ## Run the end-to-end tests on Kubernetes 1.30 (needs micromamba, mamba or conda)
-	@echo '==> Running the end-to-end tests on Kubernetes 1.30 (about 15 minutes on two cores)'
+	@echo '==> Running the end-to-end tests on Kubernetes 1.30 (about 20 minutes on two cores)'
 	@echo '    Left out: $(CURRENT_VERSION_ONLY)'
 	@tools=$$(e2e/control-plane/oldest.sh) && ROLEWRIGHT_E2E_BIN=$$tools ROLEWRIGHT_BIN=$(BINARY) \
 	  $(E2E_TESTS) $(addprefix --skip ,$(CURRENT_VERSION_ONLY))
