@@ -23,5 +23,5 @@ mod world;
 pub use cuts::{Cut, cuts};
 pub use grouping::SharedPath;
 pub use listing::{Goal, ListedPath, Listing, opened_paths};
-pub use path::{Destination, Path, describe_subject};
+pub use path::{Destination, Path};
 pub use search::Search;

@@ -106,8 +106,8 @@ pub fn run(args: &Args) -> Result<Outcome, Error> {
         Answer::CannotTell => (None, Colour::Yellow, "cannot tell", "may or may not"),
     };
     let text = || {
-        let (kind, name) = describe::subject(&requester.subject);
-        let question = format!("{kind} {name} {can} {}", describe::request_in_place(&request));
+        let who = describe::who(&requester.subject, str::to_owned);
+        let question = format!("{who} {can} {}", describe::request_in_place(&request));
         let lines = std::iter::once(question).chain(verdict.reasons().into_iter().map(|line| format!("  {line}")));
         let lines: String = lines.map(|line| format!("{}\n", printable(&line))).collect();
         format!("{}\n{lines}", Palette::detect().paint(colour, answer))

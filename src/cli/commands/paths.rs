@@ -15,7 +15,8 @@ use crate::{
         analysis::steps::STEPS,
         messages::{count, enumerate},
         queries::{Horizon, Indirect},
-        reach::{Cut, Listing, SharedPath, cuts, describe_subject},
+        rbac::describe,
+        reach::{Cut, Listing, SharedPath, cuts},
     },
 };
 
@@ -97,20 +98,18 @@ fn text(Answer { listing, cuts, unknown }: &Answer) -> String {
     };
     let administrators = listing.administrators.iter();
     let node = (!listing.node.subjects.is_empty()).then(|| {
-        let who = enumerate(listing.node.subjects.iter().map(|it| describe_subject(it, quote)), 5);
+        let who = enumerate(listing.node.subjects.iter().map(|it| describe::who(it, quote)), 5);
         format!("{who} may be able to take over a node, from a pod in {}", enumerate(&listing.node.namespaces, 5))
     });
     let cut = |(index, cut): (usize, &Cut)| {
-        let who = enumerate(cut.paths.iter().map(|it| describe_subject(&it.subject, quote)), 3);
+        let who = enumerate(cut.paths.iter().map(|it| describe::who(&it.subject, quote)), 3);
         let then = if index == 0 { "" } else { "then " };
         plain(format!("{then}{} cuts {}: {who}", cut.binding, count(cut.paths.len(), "path")))
     };
     let sections: [(_, String); 6] = [
         (
             "Cluster administrators",
-            administrators
-                .map(|it| plain(format!("{} ({})", describe_subject(&it.subject, quote), it.binding)))
-                .collect(),
+            administrators.map(|it| plain(format!("{} ({})", describe::who(&it.subject, quote), it.binding))).collect(),
         ),
         ("Sure paths", paths(true, Colour::Red)),
         ("Paths with a condition", paths(false, Colour::Yellow)),

@@ -127,7 +127,7 @@ fn test(
         output::print_stderr(format_args!("{}: warning: {}", statement.place, doubt.message));
         findings.push(doubt.at(statement.place.clone()));
     }
-    let (kind, name) = describe::subject(&requester.subject);
+    let who = describe::who(&requester.subject, str::to_owned);
     let anywhere = statement.namespaces.is_empty().then_some(None);
     let namespaces: Vec<_> = statement.namespaces.iter().map(Some).chain(anywhere).collect();
     let mut results = Vec::new();
@@ -139,7 +139,7 @@ fn test(
                 possibilities,
                 indirect.as_deref_mut(),
             );
-            let (place, claim) = (place.clone(), format!("{kind} {name} {claim}"));
+            let (place, claim) = (place.clone(), format!("{who} {claim}"));
             results.push(TestResult {
                 place,
                 name: statement.name.clone(),

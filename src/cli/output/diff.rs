@@ -55,7 +55,10 @@ impl Section {
             (Self::Risks, _) if !entry.risks.is_empty() => {
                 let risks = entry.risks.iter().map(|risk| risk.message.clone()).collect();
                 let how = if entry.on_request.is_some() { ", on request" } else { "" };
-                Some((vec![format!("{} {}{how}", who(entry, quote), place(entry, settings, quote))], risks))
+                Some((
+                    vec![format!("{} {}{how}", describe::who(&entry.subject, quote), place(entry, settings, quote))],
+                    risks,
+                ))
             }
             (Self::Gains, Direction::Gain) if entry.on_request.is_some() => None,
             (Self::OnRequest, Direction::Gain) if entry.on_request.is_none() => None,
@@ -68,11 +71,6 @@ impl Section {
     }
 }
 
-fn who(entry: &AccessChange, quote: Quote) -> String {
-    let (kind, name) = describe::subject(&entry.subject);
-    format!("{kind} {}", quote(&name))
-}
-
 fn place(entry: &AccessChange, settings: &Settings, quote: Quote) -> String {
     match &entry.condition {
         Some(condition) => condition.describe(entry.cluster_wide, settings, &quote),
@@ -81,7 +79,7 @@ fn place(entry: &AccessChange, settings: &Settings, quote: Quote) -> String {
 }
 
 fn sentences(entry: &AccessChange, settings: &Settings, quote: Quote) -> Vec<String> {
-    let (who, place) = (who(entry, quote), place(entry, settings, quote));
+    let (who, place) = (describe::who(&entry.subject, quote), place(entry, settings, quote));
     let change = match (entry.change, &entry.on_request) {
         (Direction::Gain, None) => "gains",
         (Direction::Loss, None) => "loses",

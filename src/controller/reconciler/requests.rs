@@ -24,7 +24,7 @@ impl Reconciler {
 
     pub(super) fn are_requests_undecided(&self) -> bool {
         let inputs = self.planner.inputs();
-        let has_entitlements = || inputs.resources.of_kind(Kind::AppEntitlement).next().is_some();
+        let has_entitlements = || inputs.resources.has_any(Kind::AppEntitlement);
         inputs.are_requests_undecided || (self.policy.is_undecided(Policy::Requests) && has_entitlements())
     }
 

@@ -100,7 +100,7 @@ impl<'a> FutureComparer<'a> {
     fn changed_offers(&mut self, identities: &[Vec<Subject>; 2]) -> Vec<ConditionalChange> {
         let mut by_entitlement = BTreeMap::<_, [Vec<ConditionalGrant>; 2]>::new();
         for (side, identities) in identities.iter().enumerate() {
-            if self.sides[side].plan.inputs.resources.of_kind(Kind::AppEntitlement).next().is_some() {
+            if self.sides[side].plan.inputs.resources.has_any(Kind::AppEntitlement) {
                 for offer in self.collect(side, identities, Futures::offers) {
                     by_entitlement.entry(offer.binding.clone()).or_default()[side].push(offer);
                 }

@@ -203,6 +203,10 @@ impl Resources {
         self.by_id.get(id)
     }
 
+    pub fn has_any(&self, kind: Kind) -> bool {
+        self.of_kind(kind).next().is_some()
+    }
+
     pub fn named(&self, kind: Kind, name: &Text) -> Option<&Arc<Resource>> {
         self.get(&ResourceId::cluster(kind, name))
     }

@@ -86,7 +86,7 @@ fn unjudged_request(request: &Resource, plan: &Plan) -> Option<Unknown> {
     let state = plan.requests.get(&request.id.name).filter(|state| state.phase == Phase::Refused)?;
     let lacking = match state.reason {
         // Requests stay after their entitlement is deleted, so an input that has entitlements is taken to have all.
-        Reason::EntitlementNotFound if inputs.resources.of_kind(Kind::AppEntitlement).next().is_none() => {
+        Reason::EntitlementNotFound if !inputs.resources.has_any(Kind::AppEntitlement) => {
             format!("AppEntitlement {}", spec.entitlement)
         }
         Reason::BeyondEntitlement => {

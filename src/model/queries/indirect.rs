@@ -18,8 +18,8 @@ use crate::{
         futures::Condition,
         messages::Finding,
         planner::Plan,
-        rbac::{NamespaceFilter, Request, ResourceId, Subject, SubjectKind, UserInfo},
-        reach::{Path, Search, describe_subject},
+        rbac::{NamespaceFilter, Request, ResourceId, Subject, SubjectKind, UserInfo, describe},
+        reach::{Path, Search},
     },
 };
 
@@ -103,7 +103,7 @@ impl<'a> Indirect<'a> {
         });
         let open = open.iter().map(|grant| {
             let PossibleGrant { binding, role, subject, .. } = grant;
-            let (who, condition) = (describe_subject(subject, &str::to_owned), grant.describe_condition(&plan.inputs));
+            let (who, condition) = (describe::who(subject, str::to_owned), grant.describe_condition(&plan.inputs));
             format!("a path may go through {binding} ({role}), which {who} holds {condition}")
         });
         let mut said = BTreeSet::new();

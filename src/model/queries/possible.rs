@@ -107,7 +107,7 @@ impl<'a> Possibilities<'a> {
 
     /// What entitlements let those of `topic`, or else anyone, ask for.
     pub fn offers(&mut self, topic: &Topic) -> Vec<PossibleGrant> {
-        if self.plan().inputs.resources.of_kind(Kind::AppEntitlement).next().is_none() {
+        if !self.plan().inputs.resources.has_any(Kind::AppEntitlement) {
             return Vec::new();
         }
         let everyone = || {

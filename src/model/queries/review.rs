@@ -132,12 +132,12 @@ fn offers(plan: &Plan, rights: &mut RightsTable<'_>) -> Vec<Offer> {
     let all =
         Possibilities::new(plan).offers(&Topic { identities: None, rights: None, filter: NamespaceFilter::Anywhere });
     let reviewed = all.into_iter().filter_map(|offer| {
-        let ((kind, name), terms) = (describe::subject(&offer.subject), offer.on_request?);
+        let terms = offer.on_request?;
         let held = if offer.cluster_wide { HeldWhere::ClusterWide } else { HeldWhere::InNamespace };
         Some(Offer {
             entitlement: offer.binding.name,
             role: offer.role,
-            requester: format!("{kind} {name}"),
+            requester: describe::who(&offer.subject, str::to_owned),
             place: offer.condition.describe(offer.cluster_wide, &plan.inputs.settings, &str::to_owned),
             terms: terms.describe(str::to_owned),
             needs_approval: terms.approvals > 0,

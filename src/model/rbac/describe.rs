@@ -26,6 +26,12 @@ pub fn subject(subject: &Subject) -> (&'static str, String) {
     }
 }
 
+/// `user ann`.
+pub fn who(identity: &Subject, quote: impl Fn(&str) -> String) -> String {
+    let (kind, name) = subject(identity);
+    format!("{kind} {}", quote(&name))
+}
+
 /// `cluster-wide`, or `in a, b and 3 more`.
 pub fn place(cluster_wide: bool, namespaces: &[Text], quote: impl Fn(&str) -> String) -> String {
     if cluster_wide {

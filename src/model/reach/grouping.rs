@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{
     listing::{Goal, ListedPath},
-    path::{Path, Quote, describe_subject},
+    path::{Path, Quote},
 };
 use crate::model::{
     messages::enumerate,
@@ -38,7 +38,7 @@ impl<'a> SharedPath<'a> {
     }
 
     pub fn who(&self, most: usize, quote: Quote) -> String {
-        enumerate(self.subjects.iter().map(|subject| describe_subject(subject, quote)), most)
+        enumerate(self.subjects.iter().map(|subject| describe::who(subject, quote)), most)
     }
 
     /// `user ann can become cluster administrator`.

@@ -104,11 +104,6 @@ impl Place {
     }
 }
 
-pub fn describe_subject(subject: &Subject, quote: Quote) -> String {
-    let (kind, name) = describe::subject(subject);
-    format!("{kind} {}", quote(&name))
-}
-
 impl Destination {
     fn of(holding: &Holding) -> Self {
         let place = Place::from(&holding.places);
@@ -123,10 +118,10 @@ impl Destination {
 
     pub fn describe(&self, quote: Quote) -> String {
         match self {
-            Self::Identity(identity) => describe_subject(identity, quote),
+            Self::Identity(identity) => describe::who(identity, quote),
             Self::Role { role, place } => format!("{} {}", quote(&role.to_string()), place.describe(quote)),
             Self::RightsOf { identity, place } => {
-                format!("rights of {} {}", describe_subject(identity, quote), place.describe(quote))
+                format!("rights of {} {}", describe::who(identity, quote), place.describe(quote))
             }
             Self::Everything(place) => format!("every right {}", place.describe(quote)),
             Self::SecretsAndConfigMaps(place) => format!("any Secret or ConfigMap {}", place.describe(quote)),

@@ -59,7 +59,7 @@ pub fn advance(
 ) -> Actor {
     let (mut actor, inputs) = (Actor { user_info, holdings, exits: Vec::new() }, &world.plan.inputs);
     // Only an approval of one's own request builds on a step to another identity.
-    let has_entitlements = inputs.resources.of_kind(Kind::AppEntitlement).next().is_some();
+    let has_entitlements = inputs.resources.has_any(Kind::AppEntitlement);
     for depth in 1.. {
         let useful = Vec::from_iter(actor.holdings.iter().filter(|it| it.rules.are_useful()).cloned());
         if useful.is_empty() || actor.is_administrator() {

@@ -7,7 +7,8 @@ use crate::{
     model::{
         planner::Plan,
         queries::{Horizon, Indirect},
-        reach::{Destination, Goal, Listing, SharedPath, cuts, describe_subject},
+        rbac::describe,
+        reach::{Destination, Goal, Listing, SharedPath, cuts},
     },
 };
 
@@ -51,7 +52,7 @@ impl ReviewedPaths {
     pub fn of(plan: &Plan) -> Self {
         let mut indirect = Indirect::new(plan);
         let listing = Listing::of(&indirect.search, &indirect.search.subjects(false));
-        let name = |subject| describe_subject(subject, &str::to_owned);
+        let name = |subject| describe::who(subject, str::to_owned);
         Self {
             administrators: listing
                 .administrators
@@ -88,7 +89,7 @@ fn drawn(shared: &SharedPath) -> DrawnPath {
     });
     DrawnPath {
         headline: shared.headline(quote),
-        subjects: shared.subjects.iter().map(|subject| describe_subject(subject, quote)).collect(),
+        subjects: shared.subjects.iter().map(|subject| describe::who(subject, quote)).collect(),
         goal: shared.goal,
         sure: path.sure,
         hops: steps.chain(end).collect(),
