@@ -12,7 +12,7 @@ use args::{InputArgs, KubeconfigArgs, SettingsArgs, block_on};
 use clap::{CommandFactory, FromArgMatches};
 use commands::{
     access, can, check, decide, diff, import, kubeconfig, parse, paths, permissions, preset, render, report, request,
-    requests, run, schema, test, version, who_can,
+    requests, run, schema, test, usage, version, who_can,
 };
 use error::{Error, Outcome};
 
@@ -54,6 +54,8 @@ enum Command {
     WhoCan(who_can::Args),
     /// Show who can get to more than their bindings give, and how
     Paths(paths::Args),
+    /// Show which rights an audit log shows to be used, and suggest narrower roles
+    Usage(usage::Args),
     /// Check "must" and "must not" statements about access
     Test(test::Args),
     /// Write an access review: one self-contained HTML page, or CSV
@@ -130,6 +132,7 @@ impl Command {
             Self::Can(args) => can::run(&args),
             Self::WhoCan(args) => who_can::run(&args),
             Self::Paths(args) => paths::run(args),
+            Self::Usage(args) => usage::run(args),
             Self::Test(args) => test::run(args),
             Self::Report(args) => report::run(args),
             Self::Request(args) => request::run(&args),

@@ -1,5 +1,6 @@
 //! Turns files or a cluster into what the model takes, with the place of each object and what is wrong with it.
 
+pub mod audit;
 mod cluster;
 mod comparison;
 mod error;

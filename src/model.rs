@@ -17,3 +17,4 @@ pub mod roles;
 pub mod status;
 #[cfg(test)]
 pub mod testing;
+pub(crate) mod usage;

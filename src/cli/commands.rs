@@ -18,5 +18,6 @@ pub mod requests;
 pub mod run;
 pub mod schema;
 pub mod test;
+pub mod usage;
 pub mod version;
 pub mod who_can;

@@ -1,10 +1,18 @@
 //! The examples at the end of each command's `--help`. `access/` stands for a folder of manifests.
 
-const EXAMPLES: [(&str, &[&str]); 25] = [
+const EXAMPLES: [(&str, &[&str]); 26] = [
     ("run", &["run --cluster-name prod-eu --leader-elect --metrics-address 127.0.0.1:8080"]),
     ("check", &["check access/", "check access/ --ignore risk,unused-role -o sarif"]),
     ("render", &["render access/", "render access/ -o table"]),
-    ("diff", &["diff --from-ref main access/", "diff --from old/ -f access/ -o markdown", "diff access/ --prune"]),
+    (
+        "diff",
+        &[
+            "diff --from-ref main access/",
+            "diff --from old/ -f access/ -o markdown",
+            "diff access/ --prune",
+            "diff --from-ref main access/ --audit-log audit/",
+        ],
+    ),
     ("access", &["access alice", "access Group/oidc:engineering access/ -n payments-staging"]),
     (
         "can",
@@ -22,8 +30,16 @@ const EXAMPLES: [(&str, &[&str]); 25] = [
         ],
     ),
     ("paths", &["paths", "paths -f access/", "paths alice access/ -o json", "paths --steps"]),
+    (
+        "usage",
+        &[
+            "usage --audit-log audit/",
+            "usage ServiceAccount/ci/deployer --audit-log audit/ -f access/ --suggest",
+            "usage --audit-log audit.log --save monday.json",
+        ],
+    ),
     ("test", &["test access-tests.yaml access/", "test access-tests.yaml access/ -o junit"]),
-    ("report", &["report > review.html", "report access/ --at +30d -o csv"]),
+    ("report", &["report > review.html", "report access/ --at +30d -o csv", "report --audit-log audit/ > review.html"]),
     ("request", &["request", "request production-debugging -n payments-prod --for 1h --reason INC-4711 --wait"]),
     ("requests", &["requests", "requests --all -o json"]),
     ("approve", &["approve ann-x7k2p", "approve ann-x7k2p --yes --comment INC-4711"]),

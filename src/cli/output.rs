@@ -9,6 +9,7 @@ mod formats;
 mod report_csv;
 mod report_html;
 mod terminal;
+mod usage;
 
 pub use attributes::RequestAttributes;
 pub use ci::{TestCase, annotation, junit, sarif};
@@ -19,3 +20,4 @@ pub use formats::{Format, json, json_list, yaml, yaml_documents};
 pub use report_csv::print_report_csv;
 pub use report_html::report_html;
 pub use terminal::{Colour, Palette, print, print_stderr, table};
+pub use usage::{Basis, DescribedReplay, ListedRefusal, step_for_native, suggestions_yaml, usage_text};

@@ -17,12 +17,13 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    pub fn of_files(old: Loaded, new: Loaded, now: Timestamp) -> Self {
+    /// The namespaces `logged` are taken to exist, like those that the files name.
+    pub fn of_files(old: Loaded, new: Loaded, logged: BTreeSet<Text>, now: Timestamp) -> Self {
         // To name a namespace does not create it: one that either side only names exists on both.
         let sides = [&old.snapshot, &new.snapshot];
         let is_defined = |name: &Text| sides.iter().any(|side| side.objects.namespaces.contains_key(name));
         let named: BTreeSet<_> =
-            sides.into_iter().flat_map(named_namespaces).filter(|name| !is_defined(name)).collect();
+            sides.into_iter().flat_map(named_namespaces).chain(logged).filter(|name| !is_defined(name)).collect();
         let plan = |input| PlannedCluster::of_files(input, named.clone(), now);
         let (before, mut after) = side_by_side(|| plan(old), || plan(new));
         let told: BTreeSet<_> = after.findings.iter().map(Finding::text).collect();

@@ -22,7 +22,7 @@ use std::{
     sync::Arc,
 };
 
-pub use builtin_catalog::BUILT_IN_CATALOG;
+pub use builtin_catalog::{BUILT_IN_CATALOG, is_bundle};
 pub use catalog::{APPLICATION_GROUP_SUFFIX, application_group, unknown_permission};
 pub use except::cluster_scoped;
 use generated::GeneratedRoles;
@@ -32,7 +32,7 @@ pub use held_permissions::{PermissionTable, built_in_permissions};
 use mistyped::as_meant;
 pub use mistyped::meant_verbs;
 pub use naming::{RolePart, has_delegated};
-pub use permissions::{ListedPermission, permissions_of};
+pub use permissions::{ListedPermission, permissions_of, rights_of_permissions};
 pub use references::{absent_role, app_role, cluster_role};
 use rights::DeclaredRights;
 pub use rights::RoleRights;

@@ -5,12 +5,13 @@ use std::collections::BTreeSet;
 use crate::imports::{Sources, is_within};
 
 /// Each folder, with those that it may use directly. It may use theirs too.
-const ARROWS: [(&str, &[&str]); 19] = [
+const ARROWS: [(&str, &[&str]); 20] = [
     ("cli", &["controller", "load"]),
     ("controller", &["client"]),
     ("load", &["client"]),
     ("client", &["model"]),
-    ("model", &["model::queries", "model::import"]),
+    ("model", &["model::usage"]),
+    ("model::usage", &["model::queries", "model::import"]),
     ("model::queries", &["model::status", "model::reach"]),
     ("model::reach", &["model::futures"]),
     ("model::futures", &["model::planner", "model::analysis"]),

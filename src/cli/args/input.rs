@@ -136,6 +136,14 @@ impl InputArgs {
     }
 
     pub fn plan(&self, mut loaded: Loaded, asked_about: BTreeSet<Text>) -> PlannedCluster {
+        if loaded.snapshot.is_offline {
+            loaded.findings.extend(mistyped_namespaces(&loaded.snapshot, &asked_about));
+        }
+        self.plan_with(loaded, asked_about)
+    }
+
+    /// Offline, `namespaces` are taken to exist.
+    pub fn plan_with(&self, mut loaded: Loaded, namespaces: BTreeSet<Text>) -> PlannedCluster {
         // An offset of zero is a moment old by now.
         if let Some(at) = self.at.filter(|at| Timestamp::now().duration_since(*at) > jiff::SignedDuration::from_mins(1))
         {
@@ -143,8 +151,7 @@ impl InputArgs {
             loaded.findings.push(Finding::notice(Reason::NotJudged, message));
         }
         if loaded.snapshot.is_offline {
-            loaded.findings.extend(mistyped_namespaces(&loaded.snapshot, &asked_about));
-            PlannedCluster::of_files(loaded, asked_about, self.now())
+            PlannedCluster::of_files(loaded, namespaces, self.now())
         } else {
             // The present is what the cluster holds; another moment is what the operator will have made of it.
             PlannedCluster::of_cluster(loaded, self.now(), self.at.is_some())

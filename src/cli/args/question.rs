@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::{
     api::Text,
-    cli::output,
+    cli::{error::Error, output},
     model::{
         inputs::Inputs,
         planner::Plan,
@@ -27,6 +27,13 @@ impl RequesterArgs {
         requester.doubt.iter().for_each(|doubt| output::print_stderr(format_args!("warning: {doubt}")));
         requester
     }
+}
+
+/// For a USER that is optional. Asked about as a user, a folder would have nothing, in whatever cluster is current.
+pub fn refuse_path_as_user(user: Option<&str>) -> Result<(), Error> {
+    user.filter(|user| *user == "-" || Path::new(user).exists()).map_or(Ok(()), |path| {
+        Err(Error::Usage(format!("{path:?} is a file or folder; write `-f {path}`, or for a user `User/{path}`")))
+    })
 }
 
 #[derive(Clone, clap::Args)]

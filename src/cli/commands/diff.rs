@@ -7,15 +7,16 @@ use serde::Serialize;
 
 use crate::{
     cli::{
-        args::{ApplyArgs, OFFLINE},
+        args::{ApplyArgs, AuditLogArgs, LoggedUse, OFFLINE},
         error::{Error, Outcome},
-        output::{self, DescribedChanges, without_errors},
+        output::{self, Basis, DescribedChanges, DescribedReplay, without_errors},
     },
     load::{Comparison, refuse_repeated_stdin},
     model::{
         messages::{Finding, count},
         queries::{AccessChange, access_changes, doubts_about_changes},
         reach::{ListedPath, SharedPath, opened_paths},
+        usage::Replay,
     },
 };
 
@@ -51,6 +52,8 @@ pub struct Args {
     output: Format,
     #[command(flatten)]
     input: ApplyArgs,
+    #[command(flatten)]
+    audit: AuditLogArgs,
 }
 
 #[derive(Serialize)]
@@ -62,20 +65,24 @@ struct Report {
     /// Why there may be other changes.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     unknown: Vec<String>,
+    /// What the change would have done to the logged requests.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    replay: Option<DescribedReplay>,
 }
 
 pub fn run(args: Args) -> Result<Outcome, Error> {
     let input = args.input.into_input();
-    refuse_repeated_stdin(input.files.iter().chain(&args.from))?;
+    refuse_repeated_stdin(input.files.iter().chain(&args.from).chain(args.audit.paths()))?;
     let new = without_errors(input.read()?)?;
     let old = match &args.from_ref {
         Some(revision) => without_errors(input.read_revision(revision, &args.from)?)?,
         None if args.from.is_empty() => input.read_cluster()?,
         None => without_errors(input.read_files(&args.from)?)?,
     };
+    let evidence = args.audit.read_if_given()?;
     let edited = new.snapshot.objects.edited_since(&old.snapshot.objects);
     let Comparison { before, after } = if old.snapshot.is_offline {
-        Comparison::of_files(old, new, input.now())
+        Comparison::of_files(old, new, evidence.as_ref().map(|it| it.log.namespaces()).unwrap_or_default(), input.now())
     } else {
         let others = old
             .snapshot
@@ -98,11 +105,17 @@ pub fn run(args: Args) -> Result<Outcome, Error> {
     let doubts = after.locate(doubts_about_changes(before.plan(), after.planner.plan()));
     let unknown = doubts.iter().map(Finding::placed_text).collect();
     let paths = opened_paths(before.plan(), after.planner.plan());
-    let report = Report { paths, changes: access_changes(before.plan(), after.planner.plan()), unknown };
+    let changes = access_changes(before.plan(), after.planner.plan());
+    let replay = evidence.map(|LoggedUse { log, setup }| DescribedReplay {
+        basis: Basis::of(&log, &setup),
+        replay: Replay::of(&log, &setup, before.plan(), after.planner.plan(), &changes),
+    });
+    let report = Report { changes, paths, unknown, replay };
     let changes = DescribedChanges {
         entries: &report.changes,
         paths: SharedPath::all(&report.paths),
         unknown: &report.unknown,
+        replay: report.replay.as_ref(),
         settings: &after.planner.inputs().settings,
     };
     let caveats: Vec<_> = after.findings.iter().filter(|finding| !doubts.contains(finding)).collect();

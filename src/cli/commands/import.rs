@@ -146,7 +146,7 @@ fn convert(
 }
 
 /// Bindings come first, so that none is left for a moment without its role, for someone else to create.
-fn write_replaced(path: &Path, replaced: &BTreeSet<&ObjectKey>) -> Result<(), Error> {
+pub fn write_replaced(path: &Path, replaced: &BTreeSet<&ObjectKey>) -> Result<(), Error> {
     let mut keys: Vec<_> = replaced.iter().collect();
     keys.sort_by_key(|key| std::cmp::Reverse(key.kind));
     let stub = |key: &&ObjectKey| {

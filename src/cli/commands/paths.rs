@@ -1,13 +1,13 @@
 //! `rolewright paths`: who can get to more than their bindings give.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde::Serialize;
 
 use crate::{
     api::Text,
     cli::{
-        args::{InputArgs, OFFLINE, RequesterArgs},
+        args::{InputArgs, OFFLINE, RequesterArgs, refuse_path_as_user},
         error::{Error, Outcome},
         output::{self, Colour, Format, Palette, printable},
     },
@@ -57,12 +57,7 @@ pub fn run(args: Args) -> Result<Outcome, Error> {
     if args.steps {
         return list_steps(args.output);
     }
-    // Asked about as a user, a folder would have no path, in whatever cluster is current.
-    if let Some(path) = args.user.as_ref().filter(|user| *user == "-" || Path::new(user).exists()) {
-        return Err(Error::Usage(format!(
-            "{path:?} is a file or folder; write `-f {path}`, or for a user `User/{path}`"
-        )));
-    }
+    refuse_path_as_user(args.user.as_deref())?;
     let cluster = args.input.with_paths(args.paths).cluster([])?;
     let (plan, groups) = (cluster.planner.plan(), args.groups);
     let requester = args.user.map(|user| RequesterArgs { user, groups }.find(plan));

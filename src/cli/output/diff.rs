@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::{
     escape::{markdown_code, printable},
     terminal::{Colour, Palette},
+    usage::DescribedReplay,
 };
 use crate::model::{
     analysis::Direction,
@@ -27,6 +28,8 @@ type Quote = fn(&str) -> String;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Section {
+    Refused,
+    NotJudged,
     Risks,
     Paths,
     Gains,
@@ -35,10 +38,13 @@ enum Section {
 }
 
 impl Section {
-    const ALL: [Self; 5] = [Self::Risks, Self::Paths, Self::Gains, Self::OnRequest, Self::Losses];
+    const ALL: [Self; 7] =
+        [Self::Refused, Self::NotJudged, Self::Risks, Self::Paths, Self::Gains, Self::OnRequest, Self::Losses];
 
     fn title(self) -> &'static str {
         match self {
+            Self::Refused => "Replay of the audit log",
+            Self::NotJudged => "Not judged by the audit log",
             Self::Risks => "New risks",
             Self::Paths => "New paths",
             Self::Gains => "Gains",
@@ -67,7 +73,12 @@ impl Section {
             }
             _ => None,
         });
-        entries.chain(paths.map(move |it| (vec![it.headline(&quote)], it.details(&quote))))
+        let replayed = changes.replay.into_iter().flat_map(move |replay| match self {
+            Self::Refused => replay.refused(quote),
+            Self::NotJudged => replay.not_judged(quote),
+            _ => Vec::new(),
+        });
+        entries.chain(paths.map(move |it| (vec![it.headline(&quote)], it.details(&quote)))).chain(replayed)
     }
 }
 
@@ -123,11 +134,16 @@ pub struct DescribedChanges<'a> {
     pub paths: Vec<SharedPath<'a>>,
     /// Why there may be other changes.
     pub unknown: &'a [String],
+    pub replay: Option<&'a DescribedReplay>,
     pub settings: &'a Settings,
 }
 
 impl DescribedChanges<'_> {
     fn summary(&self) -> String {
+        self.summary_of_changes() + &self.replay.map(DescribedReplay::summary).unwrap_or_default()
+    }
+
+    fn summary_of_changes(&self) -> String {
         let entries = self.entries;
         if entries.is_empty() && self.paths.is_empty() {
             return if self.unknown.is_empty() {
@@ -155,6 +171,8 @@ impl DescribedChanges<'_> {
     pub fn text(&self) -> String {
         let (palette, mut text) = (Palette::detect(), String::new());
         let looks = [
+            ('!', Colour::Red),
+            ('?', Colour::Yellow),
             ('!', Colour::Yellow),
             ('!', Colour::Yellow),
             ('+', Colour::Green),

@@ -6,12 +6,13 @@ use serde::Serialize;
 
 use super::escape::printable;
 use crate::{
-    api::Reason,
+    api::{Reason, Text},
     cli::error::Error,
     model::{
         analysis::AccessLevel,
-        queries::{GrantOrigin, Review, ReviewedGrant, ReviewedSubject},
-        rbac::SubjectKind,
+        queries::{GrantOrigin, Review, ReviewedSubject},
+        rbac::{Subject, SubjectKind, describe},
+        usage::{GrantUsage, Usage},
     },
 };
 
@@ -36,10 +37,36 @@ struct Row<'a> {
     reason: &'a str,
 }
 
-pub fn print_report_csv(review: &Review) -> Result<(), Error> {
+/// The columns that an audit log adds.
+#[derive(Default, Serialize)]
+struct UsageCells {
+    usage: String,
+    last_used: String,
+    unused_rights: String,
+}
+
+impl UsageCells {
+    fn of(grant: &GrantUsage, namespace: Option<&Text>) -> Self {
+        let (verdict, last) = grant.in_namespace(namespace);
+        let lines = |prefix, rules| {
+            describe::rights(rules)
+                .into_iter()
+                .map(move |(verbs, targets)| format!("{prefix}{verbs} on {}", targets.join(", ")))
+        };
+        let unused: Vec<_> =
+            lines("", &verdict.unused).chain(lines("the rest of ", &verdict.wider_than_needed)).collect();
+        Self {
+            usage: verdict.status.to_string(),
+            last_used: last.map(|time| time.to_string()).unwrap_or_default(),
+            unused_rights: cell(&unused.join("; ")).into(),
+        }
+    }
+}
+
+pub fn print_report_csv(review: &Review, usage: Option<&Usage>) -> Result<(), Error> {
     // Quotes keep a cell whole in spreadsheets that split at semicolons too.
     let mut writer = csv::WriterBuilder::new().quote_style(csv::QuoteStyle::Always).from_writer(io::stdout().lock());
-    let written = review.subjects.iter().try_for_each(|subject| write_subject(&mut writer, review, subject));
+    let written = review.subjects.iter().try_for_each(|subject| write_subject(&mut writer, review, subject, usage));
     match written.and_then(|()| Ok(writer.flush()?)).map_err(csv::Error::into_kind) {
         Ok(()) => Ok(()),
         Err(csv::ErrorKind::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
@@ -52,6 +79,7 @@ fn write_subject(
     writer: &mut csv::Writer<impl io::Write>,
     review: &Review,
     subject: &ReviewedSubject,
+    usage: Option<&Usage>,
 ) -> csv::Result<()> {
     let (name, app_users) = (cell(&subject.name), subject.app_users.join(" "));
     let without_access = Row {
@@ -72,8 +100,12 @@ fn write_subject(
         reason: "",
     };
     let held: Vec<_> = review.held_by(subject).collect();
+    let mut write = |row: Row, cells: Option<UsageCells>| match usage {
+        Some(_) => writer.serialize((row, cells.unwrap_or_default())),
+        None => writer.serialize(row),
+    };
     if held.is_empty() {
-        return writer.serialize(without_access);
+        return write(without_access, None);
     }
     for (grant, group, end) in held {
         let rights = &review.rights[grant.rights];
@@ -91,15 +123,14 @@ fn write_subject(
             reason: &cell(grant.reason.as_deref().unwrap_or_default()),
             ..without_access.clone()
         };
-        places(review, grant).try_for_each(|namespace| writer.serialize(Row { namespace, ..row.clone() }))?;
+        let holder = group.map_or_else(|| subject.identity.clone(), |name| Subject::group(name.into()));
+        for place in review.places(grant) {
+            let found = usage.and_then(|usage| usage.find(&holder, &grant.native_name, place));
+            let namespace = place.map_or(CLUSTER_WIDE, |name| name);
+            write(Row { namespace, ..row.clone() }, found.map(|found| UsageCells::of(found, place)))?;
+        }
     }
     Ok(())
-}
-
-fn places<'a>(review: &'a Review, grant: &ReviewedGrant) -> impl Iterator<Item = &'a str> {
-    let spans = grant.namespaces.into_iter().flat_map(|set| &review.namespace_sets[set]);
-    let names = spans.flat_map(|(start, end)| &review.namespaces[*start..*end]).map(|name| &**name);
-    names.chain(grant.namespaces.is_none().then_some(CLUSTER_WIDE))
 }
 
 /// An apostrophe keeps a spreadsheet from taking the text for a formula.

@@ -8,27 +8,39 @@ use serde_json::ser::{CharEscape, Formatter};
 use sha2::{Digest, Sha256};
 
 use super::escape::printable;
-use crate::{cli::error::Error, model::queries::Review};
+use crate::{
+    cli::error::Error,
+    model::{queries::Review, usage::UsageMarks},
+};
 
 const BODY: &str = include_str!("report_page/body.html");
 const STYLE: &str = include_str!("report_page/style.css");
-const SCRIPTS: [&str; 10] = [
+const SCRIPTS: [&str; 11] = [
     include_str!("report_page/dom.js"),
     include_str!("report_page/review.js"),
     include_str!("report_page/details.js"),
     include_str!("report_page/matrix.js"),
     include_str!("report_page/lists.js"),
     include_str!("report_page/overview.js"),
+    include_str!("report_page/usage.js"),
     include_str!("report_page/graph.js"),
     include_str!("report_page/path_drawing.js"),
     include_str!("report_page/paths.js"),
     include_str!("report_page/main.js"),
 ];
 
-pub fn report_html(review: &Review) -> Result<String, Error> {
+#[derive(Serialize)]
+struct Data<'a> {
+    #[serde(flatten)]
+    review: &'a Review,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    usage: Option<&'a UsageMarks>,
+}
+
+pub fn report_html(review: &Review, usage: Option<&UsageMarks>) -> Result<String, Error> {
     let mut data = Vec::new();
     let mut serializer = serde_json::Serializer::with_formatter(&mut data, ScriptSafeJson);
-    review.serialize(&mut serializer).map_err(|error| Error::Encode(error.to_string()))?;
+    Data { review, usage }.serialize(&mut serializer).map_err(|error| Error::Encode(error.to_string()))?;
     let data = String::from_utf8_lossy(&data);
 
     // A browser drops carriage returns before it checks a hash, and a checkout may have added some.

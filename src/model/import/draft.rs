@@ -198,7 +198,7 @@ pub fn rules(native: &[PolicyRule]) -> Vec<Rule> {
     native.iter().cloned().map(rule).collect()
 }
 
-fn subject(native: &Subject) -> SubjectRef {
+pub fn subject(native: &Subject) -> SubjectRef {
     let kind = match native.kind {
         SubjectKind::User => NamedKind::User,
         SubjectKind::Group => NamedKind::Group,
@@ -208,7 +208,7 @@ fn subject(native: &Subject) -> SubjectRef {
 }
 
 /// RBAC takes nearly any text as a name; our kinds take DNS subdomains.
-fn object_name(native: &str) -> String {
+pub fn object_name(native: &str) -> String {
     let lower = native.to_ascii_lowercase();
     let label = |label: &str| {
         let words = label.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());

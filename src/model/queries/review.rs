@@ -112,6 +112,13 @@ impl Review {
         Self { paths: Some(ReviewedPaths::of(plan)), ..self }
     }
 
+    /// Each of the grant's namespaces, or `None` once if it is cluster-wide.
+    pub fn places<'a>(&'a self, grant: &ReviewedGrant) -> impl Iterator<Item = Option<&'a Text>> + use<'a> {
+        let spans = grant.namespaces.into_iter().flat_map(|set| &self.namespace_sets[set]);
+        let names = spans.flat_map(|(start, end)| &self.namespaces[*start..*end]);
+        names.map(Some).chain(grant.namespaces.is_none().then_some(None))
+    }
+
     /// Each grant that `subject` holds, the group through which they do, and when that ends.
     pub fn held_by<'a>(
         &'a self,

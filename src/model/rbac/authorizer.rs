@@ -104,6 +104,12 @@ impl<'a> Authorizer<'a> {
         allowances
     }
 
+    pub fn allows(self, user_info: &UserInfo, request: &Request) -> bool {
+        let filter = NamespaceFilter::In(request.namespace.as_ref()).for_request(request);
+        let mut bound = user_info.identities.iter().flat_map(|identity| self.bound_to(identity, filter));
+        bound.any(|bound| bound.rules().iter().any(|rule| request.is_allowed_by(rule)))
+    }
+
     /// The roles of the bindings that name `identity`.
     pub fn bound_to<'r>(
         self,

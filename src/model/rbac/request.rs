@@ -4,7 +4,7 @@ use super::rules::{RuleSet, RuleTarget, resource_covers, url_covers, value_cover
 use crate::api::{PolicyRule, Text};
 
 /// A question as a SubjectAccessReview asks it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Request {
     pub verb: Text,
     pub target: RuleTarget,

@@ -42,6 +42,21 @@ impl RuleTarget {
         }
     }
 
+    /// What both match.
+    fn intersection(&self, other: &Self) -> Option<Self> {
+        match (self, other) {
+            _ if !self.overlaps(other) => None,
+            (Self::Resource { group, resource, name }, Self::Resource { group: g, resource: r, name: n }) => {
+                Some(Self::Resource {
+                    group: if value_covers(group, g) { g } else { group }.clone(),
+                    resource: if resource_covers(resource, r) { r } else { resource }.clone(),
+                    name: name.clone().or_else(|| n.clone()),
+                })
+            }
+            _ => Some(if self.covers(other) { other } else { self }.clone()),
+        }
+    }
+
     fn has_wildcard(&self) -> bool {
         match self {
             Self::Resource { group, resource, .. } => &**group == "*" || resource.starts_with('*'),
@@ -162,6 +177,37 @@ impl RuleSet {
         shared
     }
 
+    /// Exactly the rights that both hold. Its cost is the product of their sizes.
+    pub fn intersection(&self, other: &Self) -> Self {
+        let mut both = Self::default();
+        for ((ours, our_verbs), (theirs, their_verbs)) in self.iter().flat_map(|a| other.iter().map(move |b| (a, b))) {
+            let Some(target) = ours.intersection(theirs) else { continue };
+            for (verbs, held) in [(our_verbs, their_verbs), (their_verbs, our_verbs)] {
+                both.add(
+                    target.clone(),
+                    verbs.iter().filter(|verb| held.contains(*verb) || held.contains("*")).cloned(),
+                );
+            }
+        }
+        both
+    }
+
+    /// The same rights, without those that a wider one among them covers.
+    pub fn simplified(&self) -> Self {
+        let (index, mut kept) = (self.indexed(), Self::default());
+        for (target, verbs) in self.iter() {
+            // Two URL patterns can cover each other.
+            let wider = index.covering(target).filter(|(other, _)| !target.covers(other));
+            let wider: Vec<_> = wider.map(|(_, verbs)| verbs).collect();
+            let is_covered = |verb: &Text| {
+                &**verb != "*" && verbs.contains("*")
+                    || wider.iter().any(|held| held.contains(verb) || held.contains("*"))
+            };
+            kept.add(target.clone(), verbs.iter().filter(|verb| !is_covered(verb)).cloned());
+        }
+        kept
+    }
+
     /// For comparing with many other sets.
     pub fn indexed(&self) -> RuleIndex<'_> {
         RuleIndex { rules: self, wildcards: self.iter().filter(|(target, _)| target.has_wildcard()).collect() }
@@ -253,17 +299,23 @@ impl RuleIndex<'_> {
         kept
     }
 
-    /// Tells whether these rules allow a verb on all of `target`.
-    fn verb_test(&self, target: &RuleTarget) -> impl Fn(&Text) -> bool {
+    /// The entries whose target takes in all of `target`.
+    fn covering(&self, target: &RuleTarget) -> impl Iterator<Item = (&RuleTarget, &Verbs)> {
         let for_any_name = match target {
-            RuleTarget::Resource { group, resource, name: Some(_) } => {
-                self.rules.0.get(&RuleTarget::Resource { group: group.clone(), resource: resource.clone(), name: None })
-            }
+            RuleTarget::Resource { group, resource, name: Some(_) } => self
+                .rules
+                .0
+                .get_key_value(&RuleTarget::Resource { group: group.clone(), resource: resource.clone(), name: None }),
             _ => None,
         };
-        let by_wildcard = self.wildcards.iter().filter(|(held, _)| held.covers(target)).map(|(_, verbs)| *verbs);
-        let held: Vec<_> =
-            self.rules.0.get(target).into_iter().chain(for_any_name).map(Arc::as_ref).chain(by_wildcard).collect();
+        let exact = self.rules.0.get_key_value(target).into_iter().chain(for_any_name);
+        let by_wildcard = self.wildcards.iter().filter(move |(held, _)| held.covers(target)).copied();
+        exact.map(|(held, verbs)| (held, &**verbs)).chain(by_wildcard)
+    }
+
+    /// Tells whether these rules allow a verb on all of `target`.
+    fn verb_test(&self, target: &RuleTarget) -> impl Fn(&Text) -> bool {
+        let held: Vec<_> = self.covering(target).map(|(_, verbs)| verbs).collect();
         move |verb| held.iter().any(|held| held.contains(verb) || held.contains("*"))
     }
 }

@@ -61,6 +61,11 @@ pub fn names(discovery: &Discovery) -> impl Iterator<Item = PermissionName> {
     })
 }
 
+/// Whether its key stands for a list of resources, as `workloads` does.
+pub fn is_bundle(name: &PermissionName) -> bool {
+    BUNDLES.iter().any(|(bundle, _)| *bundle == name.key_and_action().0)
+}
+
 fn shortest_key(group: &str, plural: &str, discovery: &Discovery) -> String {
     match discovery.find(plural) {
         Some((found, _)) if **found == *group => plural.to_string(),

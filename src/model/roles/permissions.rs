@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::{
     builtin_catalog::{self, BUILT_IN_CATALOG},
     catalog,
-    rights::DeclaredRights,
+    rights::{DeclaredRights, RoleRights},
 };
 use crate::{
     api::{Kind, Permission, PermissionName, PolicyRule, Text},
@@ -65,4 +65,15 @@ pub fn permissions_of(catalog: &Text, inputs: &Inputs) -> Result<Vec<ListedPermi
         entry
     });
     Ok(all.collect())
+}
+
+/// What a role gets that has just these permissions. `None` if the catalog is missing or invalid.
+pub fn rights_of_permissions(catalog: &Text, names: &[PermissionName], inputs: &Inputs) -> Option<RoleRights> {
+    let mut own = DeclaredRights::default();
+    if &**catalog == BUILT_IN_CATALOG {
+        builtin_catalog::expand(names, &inputs.discovery, &mut own);
+    } else {
+        catalog::expand(catalog, inputs.resources.named(Kind::AppCatalog, catalog)?.catalog()?, names, &mut own);
+    }
+    Some(own.rights)
 }

@@ -42,7 +42,7 @@ function composition(role, above = []) {
   return [parts, pagedList("div", role.sources, source)];
 }
 
-function grantCard({ grant, group }, isAlone) {
+function grantCard({ grant, group }, subject, place, isAlone) {
   const role = roleNamed(grant.role);
   const end = grant.expiresAt && `${moment(grant.expiresAt)} (${relative(grant.expiresAt)})`;
   return plain(
@@ -61,6 +61,7 @@ function grantCard({ grant, group }, isAlone) {
     grant.reason && plain("p", plain("small", "Reason "), grant.reason),
     grant.isRoleMissing && plain("p.alarm", "The role does not exist. Whoever creates it decides what this grants."),
     grant.rights.risks.length > 0 && plain("ul.risks", grant.rights.risks.map((risk) => plain("li", risk.message))),
+    usage && usageOf(grant, group ?? subject, place),
     gives(grant) && folded("Rules", () => rulesTable(grant.rights), isAlone),
     role?.sources.length > 0 && folded("Where the rules come from", () => composition(role)),
   );
@@ -82,7 +83,7 @@ function showSubject(subject, place) {
     subject.inactive && plain("p.note", subject.inactive.message, keepsAccess(subject) && ", and still has access."),
     pathNote(subject),
     plain("p", plain("b", `${count(held.length, "grant")}${there} `), there && link("Show all", () => showSubject(subject))),
-    pagedList("div", held, (holding) => grantCard(holding, held.length === 1)),
+    pagedList("div", held, (holding) => grantCard(holding, subject, place, held.length === 1)),
   );
   choose({ subject, place });
 }

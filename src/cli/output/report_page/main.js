@@ -7,6 +7,7 @@ const TABS = new Map([
   ["access", () => drawMatrix(true)],
   ["risks", lists("risks", riskList)],
   ["paths", drawPaths],
+  ...(usage ? [["usage", lists("usage", usageList)]] : []),
   ["expiry", lists("expiry", deadlineList)],
   ["roles", drawGraph],
   ["caveats", lists("caveats", caveatList)],
@@ -44,6 +45,7 @@ const origin = review.isOffline ? "from files" : "from the live cluster";
 $("#about").textContent = [review.cluster, `as of ${moment(review.at)}`, origin, `Rolewright ${review.version}`].filter(Boolean).join(DOT);
 document.title = ["Access review", review.cluster, review.at.slice(0, 10)].filter(Boolean).join(DOT);
 Object.assign($("nav .caution"), { hidden: review.caveats.length === 0, textContent: count(review.caveats.length, "caveat") });
+$('nav a[href="#usage"]').hidden = !usage;
 for (const [reason, title] of Object.entries(RISKS)) $("#risk").append(element("option", { value: reason }, title));
 
 for (const control of ["#search", "#namespace"]) $(control).addEventListener("input", filterMatrix);

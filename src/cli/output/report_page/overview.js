@@ -107,6 +107,6 @@ function drawOverview() {
   const query = $("#find").value.trim().toLowerCase();
   const caveats = element("a", { href: "#caveats" }, count(review.caveats.length, "caveat"));
   const warning = review.caveats.length > 0 && plain("p.note", "The real cluster may give more than this page shows. See the ", caveats, ".");
-  const content = query ? searchResults(query) : plain("div.overview", administratorsCard(), risksCard(), expiryCard(), unmanagedCard(), onRequestCard());
+  const content = query ? searchResults(query) : plain("div.overview", administratorsCard(), risksCard(), unusedCard(), expiryCard(), unmanagedCard(), onRequestCard());
   $("#summary").replaceChildren(plain("div.stack", warning, !query && pathsLine(), plain("div", content)));
 }

@@ -51,6 +51,8 @@ pub struct ReviewedGrant {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<Text>,
     #[serde(skip)]
+    pub native_name: Text,
+    #[serde(skip)]
     pub identities: BTreeSet<Subject>,
 }
 
@@ -104,6 +106,7 @@ pub fn collect(plan: &Plan, rights: &mut RightsTable<'_>) -> FoldedGrants {
             origin: if binding.is_ours() { GrantOrigin::Rolewright } else { GrantOrigin::Unmanaged },
             expires_at: owner.and_then(|spec| spec.expires_at),
             reason: owner.and_then(|spec| spec.reason.clone()),
+            native_name: key.name.clone(),
             identities: binding.subjects().iter().map(Subject::identity).collect(),
         };
         let is_default = |identity: &Subject| keys.len() == 1 && DEFAULTS.grants(identity, &first);

@@ -19,6 +19,8 @@ use crate::{
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct ReviewedSubject {
+    #[serde(skip)]
+    pub identity: Subject,
     pub kind: SubjectKind,
     pub name: String,
     pub app_users: Vec<Text>,
@@ -59,6 +61,7 @@ pub fn collect(plan: &Plan, grants: &[ReviewedGrant]) -> Vec<ReviewedSubject> {
                 && !(grants[*index].origin == GrantOrigin::Kubernetes && everyone.contains(identity))
         };
         ReviewedSubject {
+            identity: identity.clone(),
             kind: identity.kind,
             name: describe::subject(identity).1,
             app_users: users.iter().map(|user| user.id.name.clone()).collect(),
