@@ -27,3 +27,4 @@ mod statements;
 mod support;
 mod teams;
 mod unknowns;
+mod usage;

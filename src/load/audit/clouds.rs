@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::value::RawValue;
 
-use super::event::{Annotations, AuditEvent, Str, review};
+use super::event::{Annotations, AuditEvent, Str, review, sets_owners};
 use crate::{
     api::Text,
     model::{
@@ -158,7 +158,12 @@ pub fn gke_entry(text: &str) -> Option<Event> {
     let request = gke_request(&payload.method_name, &payload.resource_name)?;
     let granted = payload.authorization_info.first().map(|it| if it.granted { "allow" } else { "forbid" });
     let decision = Decision::of(labels.decision.as_deref().or(granted), labels.reason.as_deref(), None);
-    let action = Action { creation: Creation::of(&request, None, None), decision, request };
+    let action = Action {
+        creation: Creation::of(&request, None, None),
+        sets_owners: sets_owners(&request, payload.request),
+        decision,
+        request,
+    };
     Some(Event {
         time,
         stage,

@@ -153,6 +153,7 @@ impl AuditEvent<'_> {
         let action = Action {
             creation: Creation::of(&request, Some(query), code),
             decision: Decision::of(decision, reason, code),
+            sets_owners: sets_owners(&request, self.request_object),
             request,
         };
         let received = self.request_received_timestamp.as_deref().filter(|_| action.is_long_running());
@@ -165,6 +166,10 @@ impl AuditEvent<'_> {
             request: Some((sender, action)),
         })
     }
+}
+
+pub fn sets_owners(request: &Request, body: Option<&RawValue>) -> bool {
+    matches!(&*request.verb, "update" | "patch") && body.is_some_and(|body| body.get().contains("ownerReferences"))
 }
 
 #[derive(Deserialize)]
@@ -208,5 +213,5 @@ pub fn review(action: &Action, body: Option<&RawValue>) -> Option<(Sender, Actio
     // A review names every group, so none at all does not mean that they are not known.
     let groups = in_order(spec.groups.iter().map(|it| &**it).chain(spec.groups.is_empty().then_some(AUTHENTICATED)));
     let sender = Sender { user: LoggedUser { username: spec.user, groups, allowed_as: None }, impersonation: None };
-    Some((sender, Action { request, decision: Decision::Reviewed, creation: Creation::Never }))
+    Some((sender, Action { request, decision: Decision::Reviewed, creation: Creation::Never, sets_owners: false }))
 }

@@ -9,6 +9,7 @@ use super::{
     policy::{AuditPolicy, LogRule, Who, assumed_log_rules},
     senders::{Match, Senders},
     silent_checks::{SilentCheck, SilentChecks},
+    verdict::needless,
     why::Why,
 };
 use crate::{
@@ -185,7 +186,10 @@ impl<'a> BlindSpots<'a> {
     /// The parts of `rights` that may be needed, whatever the log shows.
     pub fn within(&self, rights: &RuleSet, exposure: &Exposure) -> Vec<(Why, RuleSet)> {
         let mut found = self.muted(rights, &exposure.rules);
-        found.iter_mut().for_each(|(_, muted)| *muted = self.usable(muted, exposure.is_cluster_wide));
+        // Of a grant that the log does not show at all, nothing is said.
+        for (_, muted) in found.iter_mut().filter(|(_, muted)| !needless(rights, muted).is_empty()) {
+            *muted = self.usable(muted, exposure.is_cluster_wide);
+        }
         found.extend(hidden_rights(rights, exposure.is_cluster_wide, &self.served, self.inputs));
         found.extend(exposure.checks.iter().map(|check| check.within(rights)));
         found.retain(|(_, rights)| !rights.is_empty());

@@ -60,7 +60,7 @@ pub fn needs(logged: &LoggedRequest, enforces_owner_references: bool) -> Vec<Nee
                     for nodes in ["associated-node", "arbitrary-node"] {
                         add(&format!("{nodes}:{}", request.verb), "driver", Some(Why::CheckedDuringWrite));
                     }
-                } else if enforces_owner_references && !resource.is_empty() {
+                } else if (enforces_owner_references || action.sets_owners) && !resource.is_empty() {
                     add("delete", "", Some(Why::CheckedDuringWrite));
                 }
             }

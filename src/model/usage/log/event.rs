@@ -158,6 +158,8 @@ pub struct Action {
     pub request: Request,
     pub decision: Decision,
     pub creation: Creation,
+    /// Whether the body of an update is logged, and has `ownerReferences`.
+    pub sets_owners: bool,
 }
 
 impl Action {

@@ -49,7 +49,7 @@ struct StoredSender {
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
 struct StoredAction {
     verb: Text,
     /// The API group and the resource; absent for URLs.
@@ -59,12 +59,14 @@ struct StoredAction {
     namespace: Option<Text>,
     decision: Decision,
     creation: Creation,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    sets_owners: bool,
     /// By name or URL, which is "" for a request without a name, and null for too many.
     names: Vec<(Option<Text>, Tally)>,
 }
 
 impl StoredAction {
-    fn new(Action { request, decision, creation }: Action, names: &Names) -> Self {
+    fn new(Action { request, decision, creation, sets_owners }: Action, names: &Names) -> Self {
         let name = |(name, tally): (_, &Tally)| {
             (if let ObjectName::Known(name) = name { Some(name) } else { None }, tally.clone())
         };
@@ -73,18 +75,18 @@ impl StoredAction {
             RuleTarget::Url(_) => None,
         };
         let names = names.iter().map(name).collect();
-        Self { verb: request.verb, resource, namespace: request.namespace, decision, creation, names }
+        Self { verb: request.verb, resource, namespace: request.namespace, decision, creation, sets_owners, names }
     }
 
     fn add_to(self, summary: &mut Summary, sender: &Sender) {
-        let Self { verb, resource, namespace, decision, creation, names } = self;
+        let Self { verb, resource, namespace, decision, creation, sets_owners, names } = self;
         let target = match resource {
             Some((group, resource)) => RuleTarget::Resource { group, resource, name: None },
             None => RuleTarget::Url(Text::default()),
         };
         let names =
             names.iter().map(|(name, tally)| (name.clone().map_or(ObjectName::OneOfMany, ObjectName::Known), tally));
-        let action = Action { request: Request { verb, target, namespace }, decision, creation };
+        let action = Action { request: Request { verb, target, namespace }, decision, creation, sets_owners };
         summary.add_names(sender.clone(), action, names);
     }
 }
