@@ -1,6 +1,7 @@
 //! The report's page, used in a browser.
 
 mod drawn_paths;
+mod usage;
 
 use std::fmt::Write;
 use std::process::Command;
