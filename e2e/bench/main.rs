@@ -53,6 +53,9 @@ fn measure(options: &Options, recorder: &mut Recorder) {
     if options.contenders.contains(&Who::Rolewright) && options.runs(Step::Growth) {
         recorder.record_input_growth(runs::input_growth::run());
     }
+    if options.contenders.contains(&Who::Rolewright) && options.runs(Step::AuditLog) {
+        recorder.record_audit_log(runs::audit_log::run());
+    }
     for &size in &options.sizes {
         let begin = |recorder: &mut Recorder, world, entrant| {
             recorder.begin(Setting { size, world, entrant });

@@ -100,6 +100,8 @@ pub enum Step {
     Commands,
     /// The command line on ten times the input, and on large lists.
     Growth,
+    /// `usage` on a large audit log, beside `jq`.
+    AuditLog,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

@@ -1,5 +1,6 @@
 //! The figures: saving them, judging them, and showing them.
 
+pub mod audit_log;
 pub mod chart;
 pub mod input_growth;
 pub mod recorder;

@@ -1,5 +1,6 @@
 //! Which steps each contender goes through, and in what order. A time is recorded only after its end state is checked.
 
+pub mod audit_log;
 pub mod commands;
 pub mod floor;
 pub mod input_growth;

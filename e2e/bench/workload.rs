@@ -1,5 +1,6 @@
 //! What the contenders are given to do.
 
+pub mod audit_log;
 pub mod axes;
 pub mod flood;
 pub mod hostile;

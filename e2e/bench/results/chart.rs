@@ -19,7 +19,7 @@ pub fn svg(results: &Results) -> String {
         marks += &dot(PLOT_LEFT + 130.0 * index as f64, 18.0, colour, name);
     }
     let mut y = 34.0;
-    for size in results.sizes() {
+    for size in results.main_sizes() {
         y += LINE;
         marks += &text(12.0, y, r#"font-weight="bold""#, &format!("{} namespaces", thousands(size)));
         for measure in Measure::COMPARED {

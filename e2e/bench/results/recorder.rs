@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::{
+    audit_log::AuditLogResults,
     input_growth::InputGrowth,
     report::{figure, thousands},
     requests::RequestResults,
@@ -52,6 +53,11 @@ impl Recorder {
 
     pub fn record_input_growth(&mut self, growth: InputGrowth) {
         self.fresh.input_growth = Some(growth);
+    }
+
+    pub fn record_audit_log(&mut self, results: AuditLogResults) {
+        results.rows().iter().for_each(|row| progress(&row.join(" | ")));
+        self.fresh.audit_log = Some(results);
     }
 
     fn add(&mut self, measure: Measure, samples: Vec<f64>, lower_bound: bool, concurrency: Option<usize>) {

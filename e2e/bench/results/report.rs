@@ -3,6 +3,7 @@
 use std::{collections::BTreeSet, path::Path};
 
 use super::{
+    audit_log::AuditLogResults,
     chart,
     requests::RequestResults,
     samples::{self, Entrant, Measure, Results, Series, Setting, rounded},
@@ -25,13 +26,12 @@ pub fn markdown(results: &Results) -> String {
         "Measured on {}, on {}. Each figure is a median, with the range and the number of samples in brackets.\n",
         results.date, results.machine
     )];
-    let sizes = results.sizes();
-    for &size in &sizes {
+    for size in results.sizes() {
         sections.push(format!("## {} namespaces\n", thousands(size)));
         sections.push(figures(results, size));
         sections.extend(comparisons(&targets::at_size(results, size)));
     }
-    if let [small, .., large] = sizes[..] {
+    if let [small, .., large] = results.main_sizes()[..] {
         sections.push(format!("## Growth from {} to {} namespaces\n", thousands(small), thousands(large)));
         sections.extend(comparisons(&targets::growth(results, small, large)));
     }
@@ -41,7 +41,20 @@ pub fn markdown(results: &Results) -> String {
             .push(format!("## Growth of the commands' input\n\nMeasured on {}, on {}.\n", growth.date, growth.machine));
         sections.extend(growth.tables().map(|rows| table(&rows)));
     }
+    sections.extend(results.audit_log.iter().flat_map(audit_log));
     sections.join("\n")
+}
+
+fn audit_log(results: &AuditLogResults) -> Vec<String> {
+    let AuditLogResults { machine, date, jq_version, bytes, events, distinct_requests, .. } = results;
+    let heading = format!(
+        "## Reading an audit log\n\nMeasured on {date}, on {machine}, with {jq_version}. \
+         The log has {} GB, {} events and {} distinct requests.\n",
+        rounded(*bytes as f64 / 1e9),
+        thousands(*events),
+        thousands(*distinct_requests)
+    );
+    [heading, table(&results.rows())].into_iter().chain(comparisons(&results.comparisons())).collect()
 }
 
 fn on_request(requests: &RequestResults) -> Vec<String> {
@@ -78,7 +91,7 @@ pub fn publish(results: &Results, page: &Path) -> Result<(), String> {
 /// The medians of the main measures, in the plain world at the largest size.
 fn headline(results: &Results) -> String {
     use Measure::{Bulk, Gap, NewNamespace, PeakMemory, Restart, Revocation};
-    let size = results.sizes().into_iter().max().unwrap_or_default();
+    let size = results.main_sizes().into_iter().max().unwrap_or_default();
     let mut rows = vec![["Median", "Rolewright", "The floor", "rbac-manager, at its best"].map(str::to_owned).to_vec()];
     for measure in [Bulk, NewNamespace, Revocation, Gap, Restart, PeakMemory] {
         let [ours, floor] = [Entrant::Rolewright, Entrant::Floor].map(|entrant| results.plain(size, entrant, measure));
@@ -151,7 +164,7 @@ fn comparisons(comparisons: &[Comparison]) -> Option<String> {
         let target = match comparison.limit {
             Some(Limit::AtMost(limit)) => format!("at most {}", format(limit)),
             Some(Limit::AtLeast(limit)) => format!("at least {}", format(limit)),
-            None => "none at this size".to_owned(),
+            None => "none".to_owned(),
         };
         rows.push(vec![comparison.title.clone(), measured, target, comparison.verdict().to_owned()]);
     }

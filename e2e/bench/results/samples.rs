@@ -4,8 +4,11 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{input_growth::InputGrowth, requests::RequestResults};
+use super::{audit_log::AuditLogResults, input_growth::InputGrowth, requests::RequestResults};
 use crate::workload::world::WorldKind;
+
+/// The larger of the default sizes, in namespaces.
+pub const FULL: usize = 5000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -225,6 +228,8 @@ pub struct Results {
     #[serde(rename = "inputGrowth")]
     pub input_growth: Option<InputGrowth>,
     pub requests: Option<RequestResults>,
+    #[serde(rename = "auditLog")]
+    pub audit_log: Option<AuditLogResults>,
 }
 
 impl Results {
@@ -264,6 +269,7 @@ impl Results {
         merged.series.extend(earlier.series.iter().filter(|old| self.get(old.setting, old.measure).is_none()).cloned());
         merged.input_growth = merged.input_growth.or_else(|| earlier.input_growth.clone());
         merged.requests = merged.requests.or_else(|| earlier.requests.clone());
+        merged.audit_log = merged.audit_log.or_else(|| earlier.audit_log.clone());
         if self.series.is_empty() && !earlier.series.is_empty() {
             (merged.machine, merged.date) = (earlier.machine.clone(), earlier.date.clone());
         }
@@ -273,6 +279,12 @@ impl Results {
     pub fn sizes(&self) -> Vec<usize> {
         let sizes: std::collections::BTreeSet<usize> = self.series.iter().map(|series| series.setting.size).collect();
         sizes.into_iter().collect()
+    }
+
+    /// Without those above the default, where only the floor is compared, unless there are no others.
+    pub fn main_sizes(&self) -> Vec<usize> {
+        let (usual, larger): (Vec<_>, _) = self.sizes().into_iter().partition(|size| *size <= FULL);
+        if usual.is_empty() { larger } else { usual }
     }
 
     pub fn plain(&self, size: usize, entrant: Entrant, measure: Measure) -> Option<&Series> {

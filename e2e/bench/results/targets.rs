@@ -2,12 +2,11 @@
 
 use super::{
     requests::RequestResults,
-    samples::{Entrant, Measure, Results, Series, Setting, Unit},
+    samples::{Entrant, FULL, Measure, Results, Series, Setting, Unit},
 };
 use crate::workload::world::WorldKind;
 
 const SMALL: usize = 500;
-const FULL: usize = 5000;
 pub const FINISHED_REQUESTS: usize = 10_000;
 /// In MiB.
 const CHART_MEMORY_LIMIT: f64 = 256.0;
