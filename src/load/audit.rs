@@ -123,7 +123,10 @@ impl Reading<'_> {
         let (file, _, result) = &self.files[index];
         let found = records::read_batch(batch);
         if found.has_summary {
-            return Err(file.error("holds a saved summary among other text; give each summary as a file of its own"));
+            return Err(file.error(
+                "holds a saved summary, but does not start with its apiVersion; \
+                 give each summary as a file of its own, as it was saved",
+            ));
         }
         let mut result = lock(result);
         result.events += found.events.len() as u64;

@@ -64,8 +64,14 @@ pub struct ObjectRef<'a> {
 #[derive(Default, Deserialize)]
 #[serde(default, bound(deserialize = "'de: 'a"))]
 pub struct Status<'a> {
-    /// A forwarder may have made it a string.
     code: Option<&'a RawValue>,
+}
+
+impl Status<'_> {
+    /// A forwarder may have made it a string, or a float.
+    fn code(&self) -> Option<u16> {
+        self.code?.get().trim_matches('"').trim_end_matches(".0").parse().ok()
+    }
 }
 
 /// Some forwarders replace the dots in keys.
@@ -146,7 +152,7 @@ impl AuditEvent<'_> {
         };
         let (path, query) = uri.split_once('?').unwrap_or((uri, ""));
         let request = question(verb, path, self.object_ref.as_ref().and_then(|it| it.name.as_deref()));
-        let code = self.response_status.as_ref().and_then(|it| it.code?.get().trim_matches('"').parse().ok());
+        let code = self.response_status.as_ref().and_then(Status::code);
         let annotations = self.annotations.as_ref();
         let (decision, reason) =
             (annotations.and_then(|it| it.decision.as_deref()), annotations.and_then(|it| it.reason.as_deref()));

@@ -53,6 +53,15 @@ fn foreign_lines_are_counted_and_the_rest_is_read() {
 }
 
 #[test]
+fn a_status_code_may_be_a_string_or_a_float() {
+    for code in [json!("201"), json!(201.0)] {
+        let created = event_with("ann patch ~/pods/a", json!({"responseStatus": {"code": code}}));
+        let run = judged(&access("create,patch pods", ANN, IN_SHOP), &[created]);
+        assert_eq!(listed(&run, "used"), ["create pods", "patch pods"], "{code}");
+    }
+}
+
+#[test]
 fn an_event_inside_a_body_is_not_read() {
     let forged = event("mallory get ~/secrets/a");
     let outer = event_with("ann create ~/configmaps", json!({"requestObject": {"data": forged, "items": [forged]}}));
