@@ -51,7 +51,7 @@ fn every_request() -> Vec<Request> {
     requests
 }
 
-/// With wildcards, names, groups and native bindings, which the model's usual worlds lack.
+/// With wildcards, names, groups, native bindings and grants that outrank others, which the model's usual worlds lack.
 fn world(rng: &mut Rng) -> Snapshot {
     let mut fixture: Fixture = random_fixture(rng);
     let rule = |rng: &mut Rng| {
@@ -79,6 +79,14 @@ fn world(rng: &mut Rng) -> Snapshot {
         false => wide["namespaces"] = json!({"names": NAMESPACES}),
     }
     fixture.insert(("ClusterAppRoleBinding", "wide".into()), json!({"spec": wide}));
+    // Where the higher of these ends, the lower comes back.
+    let subjects = some(rng, 2, subject);
+    for (name, priority) in [("higher", 2), ("lower", 1)] {
+        let role = json!({"rules": [rule(rng)], "rank": {"family": "pair", "priority": priority}});
+        let grant = json!({"roleRef": {"name": name}, "subjects": subjects, "namespaces": {"names": NAMESPACES}});
+        fixture.insert(("AppRole", name.into()), json!({"spec": role}));
+        fixture.insert(("ClusterAppRoleBinding", name.into()), json!({"spec": grant}));
+    }
 
     let planner = planner(&fixture, Settings::default());
     let inputs = planner.inputs();
