@@ -19,5 +19,5 @@ pub use findings::{first_few, report_findings, report_unknown, stop_at_errors, w
 pub use formats::{Format, json, json_list, yaml, yaml_documents};
 pub use report_csv::print_report_csv;
 pub use report_html::report_html;
-pub use terminal::{Colour, Palette, print, print_stderr, table};
+pub use terminal::{Colour, Palette, print, print_stderr, table, wrap};
 pub use usage::{Basis, DescribedReplay, ListedRefusal, step_for_native, suggestions_yaml, usage_text};

@@ -13,12 +13,12 @@ use std::{
 use rolewright_e2e::*;
 use serde_json::Value;
 
-/// The administrator and the controllers would only make the log long.
+/// The controllers would only make the log long. To leave out the administrator would hide whomever they impersonate.
 const POLICY: &str = "
 apiVersion: audit.k8s.io/v1
 kind: Policy
 rules:
-  - {level: None, userGroups: ['system:masters', 'system:serviceaccounts:kube-system']}
+  - {level: None, userGroups: ['system:serviceaccounts:kube-system']}
   - {level: Metadata}
 ";
 

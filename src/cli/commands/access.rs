@@ -12,7 +12,7 @@ use crate::{
     cli::{
         args::{InputArgs, OFFLINE, RequesterArgs, settings},
         error::{Error, Outcome},
-        output::{Colour, Format, Palette, printable},
+        output::{Colour, Format, Palette, printable, wrap},
     },
     model::{
         analysis::{access, risks},
@@ -23,9 +23,6 @@ use crate::{
         reach::Path,
     },
 };
-
-/// Lists of resources and namespaces are wrapped at about this many characters.
-const WIDTH: usize = 96;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -174,20 +171,4 @@ fn text(answer: &Answer, inputs: &Inputs) -> String {
 fn describe(source: &AccessSource) -> String {
     let group = source.group.as_ref().map(|group| format!(", as a member of {group}")).unwrap_or_default();
     format!("{} -> {}{group}{}", source.binding, source.role, if source.unmanaged { " (unmanaged)" } else { "" })
-}
-
-/// `start` and the words, with commas between them, in lines of about `WIDTH`. No words give no line.
-fn wrap(start: &str, words: &[impl AsRef<str>]) -> Vec<String> {
-    let mut lines = Vec::<String>::new();
-    for word in words.iter().map(|word| printable(word.as_ref())) {
-        match lines.last_mut() {
-            None => lines.push(format!("{}{word}", printable(start))),
-            Some(line) if line.len() + word.len() < WIDTH => line.extend([", ", &word]),
-            Some(line) => {
-                line.push(',');
-                lines.push(format!("      {word}"));
-            }
-        }
-    }
-    lines
 }

@@ -1,4 +1,4 @@
-//! Standard output and standard error, tables and colour.
+//! Standard output and standard error, tables, wrapped lists and colour.
 
 use std::{
     fmt::Display,
@@ -7,6 +7,9 @@ use std::{
 
 use super::escape::printable;
 use crate::cli::error::Error;
+
+/// Lists of resources and namespaces are wrapped at about this many characters.
+const WIDTH: usize = 96;
 
 /// Writes to standard output. A reader that has gone, as `head` does, is no failure and leaves the exit status alone.
 pub fn print(text: &str) -> Result<(), Error> {
@@ -33,6 +36,22 @@ pub fn table<const N: usize>(header: [&str; N], rows: impl IntoIterator<Item = [
         column.set_padding((0, 3));
     });
     table.trim_fmt() + "\n"
+}
+
+/// `start` and the words, with commas between them, in lines of about `WIDTH`. No words give no line.
+pub fn wrap(start: &str, words: &[impl AsRef<str>]) -> Vec<String> {
+    let mut lines = Vec::<String>::new();
+    for word in words.iter().map(|word| printable(word.as_ref())) {
+        match lines.last_mut() {
+            None => lines.push(format!("{}{word}", printable(start))),
+            Some(line) if line.len() + word.len() < WIDTH => line.extend([", ", &word]),
+            Some(line) => {
+                line.push(',');
+                lines.push(format!("      {word}"));
+            }
+        }
+    }
+    lines
 }
 
 #[derive(Clone, Copy)]

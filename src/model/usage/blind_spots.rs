@@ -32,8 +32,13 @@ pub struct AuditSetup {
     pub enforces_owner_references: bool,
 }
 
-/// For a subject, and for each muted user who may impersonate them: the policy's rules that bear on them, by index.
-type RuleLists = BTreeSet<Vec<usize>>;
+/// The policy's rules that bear on someone, by index.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct RuleLists {
+    own: Vec<usize>,
+    /// For each muted user who may impersonate them.
+    of_impersonators: BTreeSet<Vec<usize>>,
+}
 
 /// All that decides the blind spots in a role's rights, beside the role itself.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -129,7 +134,8 @@ impl<'a> BlindSpots<'a> {
 
     pub fn exposure(&mut self, subject: &Subject, place: &Place) -> Exposure {
         let impersonators = self.muted_impersonators.iter().filter(|it| self.may_become(it, subject));
-        let rules: RuleLists = impersonators.chain([subject]).map(|sender| self.rules_for(sender, place)).collect();
+        let of_impersonators = impersonators.map(|sender| self.rules_for(sender, place)).collect();
+        let rules = RuleLists { own: self.rules_for(subject, place), of_impersonators };
         let mut checks = self.checks.on(subject, place, self.inputs);
         let key = (subject.clone(), rules.clone());
         let is_granter =
@@ -152,12 +158,13 @@ impl<'a> BlindSpots<'a> {
 
     fn muted(&self, rights: &RuleSet, rules: &RuleLists) -> Vec<(Why, RuleSet)> {
         let mut found = Vec::new();
-        for indexes in rules {
+        let of_impersonators = rules.of_impersonators.iter().map(|indexes| (indexes, Some(Why::MutedImpersonator)));
+        for (indexes, reason) in [(&rules.own, None)].into_iter().chain(of_impersonators) {
             let mut logged = RuleSet::default();
             for rule in indexes.iter().map(|index| &self.rules[*index]) {
                 match rule.muted {
                     None => logged.merge(&rule.rights),
-                    Some(why) => found.push((why, rights.intersection(&rule.rights).beyond(&logged))),
+                    Some(why) => found.push((reason.unwrap_or(why), rights.intersection(&rule.rights).beyond(&logged))),
                 }
             }
         }

@@ -35,6 +35,8 @@ pub enum Why {
     OtherServer,
     #[strum(to_string = "the audit policy leaves it out")]
     Policy,
+    #[strum(to_string = "the audit policy leaves out someone who may impersonate them")]
+    MutedImpersonator,
     #[strum(to_string = "the log has no request by any subject of this kind")]
     NoSuchSubjects,
     #[strum(to_string = "the log seems to leave out these verbs for everyone")]

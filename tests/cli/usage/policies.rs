@@ -56,8 +56,11 @@ fn to_mute_an_impersonator_hides_those_behind_them() {
         role + &grant("proxy", "roleRef: {name: proxy}, subjects: [{kind: User, name: proxy}], clusterWide: true")
     };
     let policy = "{level: None, users: [proxy]}, {level: Metadata}";
-    assert_eq!(listed(&under(policy, &(access("get pods", ANN, IN_SHOP) + &proxy("ann"))), "Policy"), ["get pods"]);
-    assert_eq!(listed(&under(policy, &(access("get pods", ANN, IN_SHOP) + &proxy("bob"))), "unused"), ["get pods"]);
+    let ann = access("get pods", ANN, IN_SHOP);
+    assert_eq!(listed(&under(policy, &(proxy("ann") + &ann)), "MutedImpersonator"), ["get pods"]);
+    assert_eq!(listed(&under(policy, &(proxy("bob") + &ann)), "unused"), ["get pods"]);
+    let without_administrators = "{level: None, userGroups: ['system:masters']}, {level: Metadata}";
+    assert_eq!(listed(&under(without_administrators, &ann), "MutedImpersonator"), ["get pods"]);
 }
 
 #[test]

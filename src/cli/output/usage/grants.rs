@@ -10,7 +10,7 @@ use crate::{
     api::PolicyRule,
     cli::output::{
         escape::printable,
-        terminal::{Colour, Palette},
+        terminal::{Colour, Palette, wrap},
     },
     model::{
         messages::{count, enumerate},
@@ -37,17 +37,20 @@ fn lines(grant: &GrantUsage) -> Vec<(&'static str, Vec<String>, Option<Colour>)>
     let used = by_target.into_values().flat_map(|(rights, total)| {
         rights_lines(&rights.to_rules(), 1).map(move |line| format!("{line}: {}", how_often(total)))
     });
-    let wider = rights_lines(&verdict.wider_than_needed, usize::MAX).map(|line| format!("the rest of {line}"));
+    let wrapped = |start: &'static str, rules| {
+        describe::rights(rules).into_iter().flat_map(move |(verbs, on)| wrap(&format!("{start}{verbs} on "), &on))
+    };
+    let unused = wrapped("", &verdict.unused).chain(wrapped("the rest of ", &verdict.wider_than_needed));
     let idle =
         (!grant.idle_namespaces.is_empty()).then(|| describe::place(false, &grant.idle_namespaces, str::to_owned));
     let mut lines = vec![
         ("used", used.collect(), Some(Colour::Green)),
-        ("unused", rights_lines(&verdict.unused, usize::MAX).chain(wider).collect(), Some(Colour::Red)),
+        ("unused", unused.collect(), Some(Colour::Red)),
         ("no use", Vec::from_iter(idle), Some(Colour::Red)),
     ];
     for part in &verdict.not_judged {
         let because = format!("  because {}", part.message);
-        lines.push(("not judged", rights_lines(&part.rules, 8).chain([because]).collect(), None));
+        lines.push(("not judged", wrapped("", &part.rules).chain([because]).collect(), None));
     }
     lines
 }
