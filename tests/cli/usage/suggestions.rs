@@ -47,7 +47,7 @@ apiVersion: rolewright.dev/v1alpha1
 kind: ClusterAppRoleBinding
 metadata: {name: work}
 spec:
-  roleRef: {name: work-minimal}
+  roleRef: {kind: AppRole, name: work-minimal}
   subjects:
     - {kind: User, name: ann}
   namespaces: {names: [shop]}

@@ -269,9 +269,12 @@ fn cut_of(cohort: &Cohort, place: Option<&NamespaceSet>) -> Cut {
     }
 }
 
-/// It spells out the fields that it empties, since an apply leaves alone what another tool has set.
+/// It spells out the fields that go back to their defaults, since an apply leaves alone what another tool has set.
 fn binding_spec(original: &Original, spec: &ClusterAppRoleBindingSpec) -> Value {
     let mut json = json!(spec);
+    if original.native.is_none() && spec.role_ref.kind != original.spec.role_ref.kind {
+        json["roleRef"]["kind"] = json!(spec.role_ref.kind);
+    }
     if let Some(fields) = json.as_object_mut() {
         if original.id.kind.is_namespaced() {
             fields.remove("namespaces");
