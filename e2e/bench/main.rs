@@ -33,6 +33,7 @@ fn run(options: &Options) -> Result<(), String> {
     let saved = options.resume || options.report_only;
     let mut results = if saved { Results::load(&options.results)? } else { Results::default() };
     if !options.report_only {
+        results.check_resumable_on(&measure::usage::machine())?;
         if options.includes(Who::RbacManager, WorldKind::Plain) {
             isolation::confine_to_loopback()?;
         }

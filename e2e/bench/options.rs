@@ -61,7 +61,7 @@ pub struct Options {
     /// Where the samples are saved, as they come.
     #[arg(long, default_value = "target/bench/results.json")]
     pub results: PathBuf,
-    /// Keeps the saved series that this run does not measure again.
+    /// Keeps the saved series that this run does not measure again. They must be from this machine.
     #[arg(long)]
     pub resume: bool,
     /// Measures nothing, and reports on the saved results.

@@ -263,6 +263,14 @@ impl Results {
         }
     }
 
+    /// Series are divided by each other, so all of them must come from one machine.
+    pub fn check_resumable_on(&self, machine: &str) -> Result<(), String> {
+        if self.series.is_empty() || self.machine == machine {
+            return Ok(());
+        }
+        Err(format!("the saved results are from {}, and this is {machine}; run without --resume", self.machine))
+    }
+
     /// These results, with the earlier series that they do not replace.
     pub fn over(&self, earlier: &Self) -> Self {
         let mut merged = self.clone();
@@ -305,4 +313,25 @@ pub fn write(path: &Path, text: &str) -> Result<(), String> {
     folder
         .and_then(|()| std::fs::write(path, text))
         .map_err(|error| format!("cannot write {}: {error}", path.display()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn series_of_another_machine_are_not_resumed() {
+        let mut saved = Results { machine: "a fast one".into(), ..Results::default() };
+        assert_eq!(saved.check_resumable_on("a slow one"), Ok(()));
+        let setting = Setting { size: FULL, world: WorldKind::Plain, entrant: Entrant::Floor };
+        saved.add(Series {
+            setting,
+            measure: Measure::Bulk,
+            samples: vec![1.0],
+            lower_bound: false,
+            concurrency: None,
+        });
+        assert_eq!(saved.check_resumable_on("a fast one"), Ok(()));
+        assert!(saved.check_resumable_on("a slow one").is_err_and(|error| error.contains("from a fast one")));
+    }
 }
