@@ -15,7 +15,8 @@ const LEGEND: [(&str, &str); 3] = [("Floor", "#6e7781"), ("Rolewright", "#0072b2
 
 pub fn svg(results: &Results) -> String {
     let mut marks = String::new();
-    for (index, (name, colour)) in LEGEND.iter().enumerate() {
+    let legend = if results.has_peer() { &LEGEND[..] } else { &LEGEND[..2] };
+    for (index, (name, colour)) in legend.iter().enumerate() {
         marks += &dot(PLOT_LEFT + 130.0 * index as f64, 18.0, colour, name);
     }
     let mut y = 34.0;
@@ -25,7 +26,7 @@ pub fn svg(results: &Results) -> String {
         for measure in Measure::COMPARED {
             marks += &text(12.0, y + 2.0 * LINE, "", measure.title());
             let [floor, ours] = [Entrant::Floor, Entrant::Rolewright].map(|who| results.plain(size, who, measure));
-            for (series, (_, colour)) in [floor, ours, results.peer(size, measure)].into_iter().zip(LEGEND) {
+            for (series, (_, colour)) in [floor, ours, results.peer(size, measure)].into_iter().zip(legend) {
                 y += LINE;
                 marks.extend(series.map(|series| range(series, y, colour)));
             }

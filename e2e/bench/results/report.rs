@@ -81,7 +81,7 @@ pub fn publish(results: &Results, page: &Path) -> Result<(), String> {
     let tables = format!("# Benchmark results\n\n`make bench` writes this page. {}", markdown(results));
     samples::write(&folder.join("results.md"), &tables)?;
     let name = folder.file_name().unwrap_or_default().display();
-    let image = format!("![The times of the floor, Rolewright and rbac-manager]({name}/chart.svg)");
+    let image = format!("![Each contender's times, as a chart]({name}/chart.svg)");
     samples::write(
         page,
         &format!("{before}{BEGIN}\n\n{}\n{image}\n\n{}\n{END}{after}", headline(results), misses(results)),
@@ -97,6 +97,11 @@ fn headline(results: &Results) -> String {
         let [ours, floor] = [Entrant::Rolewright, Entrant::Floor].map(|entrant| results.plain(size, entrant, measure));
         let cells = [ours, floor, results.peer(size, measure)].map(|it| it.map(Series::headline).unwrap_or_default());
         rows.push([measure.title().to_owned()].into_iter().chain(cells).collect());
+    }
+    if !results.has_peer() {
+        for row in &mut rows {
+            row.pop();
+        }
     }
     format!("{} namespaces, on {}, measured on {}:\n\n{}", thousands(size), results.machine, results.date, table(&rows))
 }

@@ -299,6 +299,10 @@ impl Results {
         self.get(Setting { size, world: WorldKind::Plain, entrant }, measure)
     }
 
+    pub fn has_peer(&self) -> bool {
+        self.series.iter().any(|series| !matches!(series.setting.entrant, Entrant::Floor | Entrant::Rolewright))
+    }
+
     /// rbac-manager's figure in whichever layout suits it better for this measure.
     pub fn peer(&self, size: usize, measure: Measure) -> Option<&Series> {
         [Entrant::RbacManagerSingle, Entrant::RbacManagerPerTeam]
