@@ -75,7 +75,7 @@ lint-scripts: ## Check the GitHub workflow and the shell scripts (needs micromam
 .PHONY: bench soak soak-chaos soak-questions
 
 bench: ## Measure speed and memory (SIZE=500, RBAC_MANAGER=binary RBAC_MANAGER_MANIFESTS=folder, BENCH_ARGS=--help)
-	@echo '==> Benchmarking (on two cores: 10 minutes for the first release build, 10 for SIZE=500, and 40 for both sizes)'
+	@echo '==> Benchmarking (on two cores: up to 80 minutes, and 10 to 45 more for the first release build)'
 	cargo build --locked --release -p rolewright
 	@tools=$$(e2e/control-plane/build.sh) && ROLEWRIGHT_E2E_BIN=$$tools ROLEWRIGHT_BIN=$(TARGET_DIR)/release/rolewright \
 	  cargo run --locked --release -p rolewright-e2e --features bench --bin bench -- $(if $(SIZE),--sizes=$(SIZE)) \
