@@ -226,6 +226,16 @@ fn may_grant_gives_nothing_once_the_api_server_no_longer_enforces_the_stored_pol
     operator.wait_log("does not enforce");
     assert!(cluster.list(LOCAL).is_empty(), "the dry run left something");
 
+    // An API server that has just started refuses the dry run as if the operator lacked the right to it.
+    let role = format!("{OPERATOR_NAMESPACE}/rolewright");
+    let rules = cluster.get("Role", &role)["rules"].take();
+    let others = Vec::from_iter(rules.as_array().unwrap().iter().filter(|it| it["apiGroups"][0] != "rolewright.dev"));
+    cluster.patch("Role", &role, &json!({"rules": others}));
+    let verdict = operator.wait_log("cannot create resource");
+    assert!(verdict.contains("trying again"), "{verdict}");
+    cluster.patch("Role", &role, &json!({"rules": rules}));
+    cluster.wait_allowed(&ask(OPERATOR_USER, "create", "approlebindings.rolewright.dev").within(OPERATOR_NAMESPACE));
+
     // A refusal for another reason is no proof.
     let none = json!({"count/approlebindings.rolewright.dev": "0"});
     let key = format!("{OPERATOR_NAMESPACE}/none");

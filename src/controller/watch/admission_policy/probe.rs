@@ -14,8 +14,10 @@ use crate::{
 
 /// The first policy refuses a binding of this name from anyone, if it mentions it at all.
 pub const PROBE: &str = "rolewright-policy-probe";
-/// A refusal by some policy, or for lack of the right to try. A webhook's or a quota's says nothing of policies.
-const CONCLUSIVE: [&str; 2] = ["ValidatingAdmissionPolicy '", "cannot create resource"];
+/// A refusal by a webhook or a quota says nothing of policies.
+const BY_SOME_POLICY: &str = "ValidatingAdmissionPolicy '";
+/// An API server that has just started says this to everyone, so it does not undo a dry run that got through.
+const FOR_LACK_OF_THE_RIGHT: &str = "cannot create resource";
 
 #[derive(Default)]
 pub struct Probe {
@@ -66,9 +68,11 @@ impl Probe {
     pub fn receive(&mut self, policy: Policy, name: &str, answer: Result<(), CallError>) {
         (self.is_running, self.has_been_tried) = (false, true);
         let named = format!("ValidatingAdmissionPolicy '{name}'");
+        let is_conclusive =
+            |error: &str| error.contains(BY_SOME_POLICY) || (error.contains(FOR_LACK_OF_THE_RIGHT) && !self.was_passed);
         match answer.map_err(|error| (error.is_refusal(), error.to_string())) {
             _ if self.warm_at.is_none() => return,
-            Err((true, error)) if CONCLUSIVE.iter().any(|words| error.contains(words)) => {
+            Err((true, error)) if is_conclusive(&error) => {
                 if !error.contains(&named) {
                     tracing::warn!(?error, "cannot try {named}, so it is taken to be in force as it is stored");
                 }
