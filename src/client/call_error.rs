@@ -97,6 +97,11 @@ impl CallError {
         matches!(self, Self::Answer { cause: Some(cause), .. } if cause.reason == "NotFound" && cause.name == name)
     }
 
+    /// Whether the API server itself says 403.
+    pub fn is_forbidden(&self) -> bool {
+        matches!(self, Self::Answer { code: 403, cause: Some(_), .. })
+    }
+
     /// Whether the API server turned this very request down, as opposed to it or a webhook being unwell.
     pub fn is_refusal(&self) -> bool {
         let Self::Answer { code, message, cause: Some(_), .. } = self else { return false };

@@ -66,6 +66,7 @@ const MISHAPS: [Mishap; 13] = [
 
 const SEED: u64 = 1;
 const EDITS: u64 = 156;
+const REPLACED: &str = "a steady RoleBinding or the ServiceAccount was replaced";
 
 /// With that seed and at least that many edits, each must decide an answer in some comparison.
 const TRIED: [Clause; 13] = [
@@ -144,12 +145,14 @@ fn steady_access_holds_and_the_cluster_ends_as_planned() {
             let tried = verdict::deciding_clauses(&chaos.world, &untried);
             untried.retain(|clause| !tried.contains(clause));
             comparisons += 1;
+            // Here, while the operator's log still shows why.
+            assert_eq!(lasting_uids(&cluster), first_uids, "{REPLACED}");
         }
         assert_eq!(chaos.operator.exit_status(), None, "the operator ended by itself");
     }
     cluster.wait_all_settled();
     chaos.dismiss_witnesses();
-    assert_eq!(lasting_uids(&cluster), first_uids, "a steady RoleBinding or the ServiceAccount was replaced");
+    assert_eq!(lasting_uids(&cluster), first_uids, "{REPLACED}");
     eprintln!("chaos: clauses that decided no answer: {untried:?}");
     if seed == SEED && edits >= EDITS {
         TRIED.iter().for_each(|clause| assert!(!untried.contains(clause), "{clause:?} decided no answer"));

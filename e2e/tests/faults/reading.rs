@@ -2,6 +2,7 @@
 
 pub mod connections;
 pub mod credentials;
+pub mod request_kinds;
 pub mod restore;
 pub mod startup;
 pub mod undecodable;

@@ -13,7 +13,7 @@ use crate::{
 
 /// How long what requests gave is left alone while their kinds are being listed. Then it is taken away.
 const LONGEST_LIST: Duration = Duration::from_secs(30);
-/// The same once a list was refused. An API server that has just started refuses everything for a moment.
+/// The same once a list was refused. An upgrade may replace the operator's rights or a CRD in two steps.
 const LONGEST_REFUSAL: Duration = Duration::from_secs(5);
 
 #[derive(Clone, Copy, PartialEq, Eq)]

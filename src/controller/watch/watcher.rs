@@ -16,7 +16,7 @@ use tokio::{
 
 use super::decode::{Versioned, bookmark, decode_items, decode_object};
 use crate::{
-    api::Text,
+    api::{Kind, Text},
     client::{
         ApiClient, CallError, LONGEST_WAIT, ListMetadata, ListPage, WatchFrames, jittered, parse_version,
         settings_config_map,
@@ -74,7 +74,7 @@ impl<M: From<(WatchedKind, WatchReport)>> Watcher<M> {
         let pauses = ExponentialBuilder::new().with_min_delay(Duration::from_millis(100)).with_max_delay(LONGEST_PAUSE);
         let mut backoff = ExponentialBackoff::from(pauses.with_jitter().without_max_times());
         let (mut next, mut position, mut lists_begun, mut in_touch_at) = (NextAttempt::List, 0, 0, Instant::now());
-        let mut absent_pause = ABSENT_PAUSES.0;
+        let (mut was_absent, mut absent_pause) = (false, ABSENT_PAUSES.0);
         loop {
             let lists_wanted = *lists.borrow_and_update();
             if std::mem::replace(&mut lists_begun, lists_wanted) != lists_wanted {
@@ -94,10 +94,10 @@ impl<M: From<(WatchedKind, WatchReport)>> Watcher<M> {
             }
             let (error, then) = match result {
                 Ok(then) => {
-                    (next, absent_pause) = (then, ABSENT_PAUSES.0);
+                    (next, was_absent, absent_pause) = (then, false, ABSENT_PAUSES.0);
                     continue;
                 }
-                Err((error, _)) if self.source.optional().is_some() && matches!(error.code(), Some(403 | 404)) => {
+                Err((error, _)) if self.is_absent(&error, was_absent).await => {
                     tracing::debug!(kind = self.source.name(), error = ?error.to_string(), "cannot list");
                     self.metrics.set_absent(self.source);
                     self.report(WatchReport::Absent).await;
@@ -105,7 +105,7 @@ impl<M: From<(WatchedKind, WatchReport)>> Watcher<M> {
                     sleep(ABSENT_PAUSES.0).await;
                     let is_touched = timeout(absent_pause - ABSENT_PAUSES.0, lists.changed()).await.is_ok();
                     absent_pause = if is_touched { ABSENT_PAUSES.0 } else { ABSENT_PAUSES.1.min(2 * absent_pause) };
-                    next = NextAttempt::List;
+                    (next, was_absent) = (NextAttempt::List, true);
                     continue;
                 }
                 Err(failed) => failed,
@@ -124,6 +124,19 @@ impl<M: From<(WatchedKind, WatchReport)>> Watcher<M> {
             let asked = error.throttling().map(|wait| jittered(wait.min(longest_wait)));
             sleep(backoff.next().unwrap_or(LONGEST_PAUSE).max(asked.unwrap_or_default())).await;
         }
+    }
+
+    /// Whether `error` is about an optional kind itself. An API server that has just started refuses every kind, so a
+    /// first refusal counts only if it comes again after a kind that every install has was served.
+    async fn is_absent(&self, error: &CallError, was_absent: bool) -> bool {
+        // The API server's 404 for a kind without a CRD is a plain page.
+        let is_turned_away = |error: &CallError| error.code() == Some(404) || error.is_forbidden();
+        if self.source.optional().is_none() || !is_turned_away(error) {
+            return false;
+        }
+        was_absent
+            || (self.current_version(WatchedKind::Ours(Kind::AppScope)).await.is_ok()
+                && self.current_version(self.source).await.is_err_and(|error| is_turned_away(&error)))
     }
 
     /// Returns what to do next, after a failure too.
@@ -153,7 +166,8 @@ impl<M: From<(WatchedKind, WatchReport)>> Watcher<M> {
                 Ok(if was_away { then } else { NextAttempt::Watch })
             }
             NextAttempt::CheckAndResume | NextAttempt::CheckAndList => {
-                if self.current_version().await.map_err(unless_throttled(NextAttempt::CheckAndList))? < *position {
+                let current = self.current_version(self.source).await;
+                if current.map_err(unless_throttled(NextAttempt::CheckAndList))? < *position {
                     self.report(WatchReport::Rewound).await;
                     return Ok(NextAttempt::List);
                 }
@@ -170,7 +184,7 @@ impl<M: From<(WatchedKind, WatchReport)>> Watcher<M> {
         self.report(WatchReport::ListStarted).await;
         let (mut items, mut next_page) = (Vec::new(), String::new());
         loop {
-            let metadata = self.page(self.source.page_size(), &next_page, Some(&mut items)).await?;
+            let metadata = self.page(self.source, self.source.page_size(), &next_page, Some(&mut items)).await?;
             if metadata.next_page.is_empty() {
                 let version = parse_version(&metadata.resource_version)?;
                 self.report(WatchReport::Listed(items, Some(version))).await;
@@ -181,18 +195,18 @@ impl<M: From<(WatchedKind, WatchReport)>> Watcher<M> {
     }
 
     /// The version that the kind's history has reached. A list that names no version is read in step with etcd.
-    async fn current_version(&self) -> Result<u64, CallError> {
-        parse_version(&self.page(1, "", None).await?.resource_version)
+    async fn current_version(&self, source: WatchedKind) -> Result<u64, CallError> {
+        parse_version(&self.page(source, 1, "", None).await?.resource_version)
     }
 
     /// Adds to `items`, if given, what it has not reported.
     async fn page(
         &self,
+        source: WatchedKind,
         limit: usize,
         token: &str,
         mut items: Option<&mut Vec<Versioned>>,
     ) -> Result<ListMetadata, CallError> {
-        let source = self.source;
         let mut page = ListPage::open(&self.api, &source.path(None, None), source.accept().0, limit, token).await?;
         while let Some(batch) = page.next_batch().await? {
             if let Some(items) = &mut items {

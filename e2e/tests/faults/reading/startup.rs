@@ -4,12 +4,12 @@
 use std::{collections::BTreeSet, time::Duration};
 
 use rolewright_e2e::{
-    NATIVE_KINDS, OUR_KINDS, Operator, app_decision, app_request, ask, eventually,
-    oracle::World,
+    NATIVE_KINDS, OUR_KINDS, Operator, ask, eventually,
     proxy::{Call, Fault, Proxy, Verb},
-    throughout, wait_until, yaml,
+    throughout, wait_until,
 };
 
+use super::request_kinds::add_requests;
 use crate::stage::{BINDING, Stage, binding, furnish, lean_cluster, reads};
 
 /// Something of every kind, so that each list matters.
@@ -52,27 +52,6 @@ kind: AppRoleBinding
 metadata: {name: local, namespace: depot}
 spec: {roleRef: {name: reader}, subjects: [{name: robot}]}
 ";
-
-const ENTITLEMENT: &str = "
-apiVersion: rolewright.dev/v1alpha1
-kind: AppEntitlement
-metadata: {name: reading}
-spec:
-  roleRef: {name: reader}
-  namespaces: {names: [shop]}
-  requesters: {subjects: [{kind: User, name: ann}, {kind: User, name: ben}]}
-  approvers: {subjects: [{kind: User, name: cy}]}
-  maxDuration: 1h
-";
-
-/// Without the list of decisions, Ann's request would look unanswered. Ben's is revoked.
-fn add_requests(stage: &Stage) {
-    let spec = "{entitlement: reading, roleRef: {name: reader}, namespaces: [shop], duration: 1h}";
-    let [ann, ben] = ["ann", "ben"].map(|author| app_request(author, author, spec));
-    let decisions =
-        [(&ann, "Approve"), (&ben, "Approve"), (&ben, "Revoke")].map(|(on, verdict)| app_decision(on, "cy", verdict));
-    World::from_iter(decisions.into_iter().chain([yaml(ENTITLEMENT), ann, ben])).apply_over(&World::default(), stage);
-}
 
 /// Long enough for an operator that does not wait to have written something.
 const WINDOW: Duration = Duration::from_millis(300);
