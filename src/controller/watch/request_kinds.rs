@@ -13,7 +13,7 @@ use crate::{
 
 /// How long what requests gave is left alone while their kinds are being listed. Then it is taken away.
 const LONGEST_LIST: Duration = Duration::from_secs(30);
-/// The same once a list was refused. An upgrade may replace the operator's rights or a CRD in two steps.
+/// The same while the last try of a list was refused. An upgrade may replace the operator's rights in two steps.
 const LONGEST_REFUSAL: Duration = Duration::from_secs(5);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,12 +21,16 @@ enum Listing {
     Wanted,
     Begun,
     Refused,
+    /// Begun after a refusal. If it is slow or fails otherwise, the refusal may be over.
+    TriedAgain,
 }
 
 pub struct RequestKinds {
     unlisted: BTreeMap<Kind, Listing>,
     /// Since when all else has been listed, and these have not.
     waiting_since: Option<Instant>,
+    /// The wait has run out, and another try must not renew it.
+    has_given_up: bool,
     /// What the log last said.
     are_on: bool,
 }
@@ -36,6 +40,7 @@ impl Default for RequestKinds {
         Self {
             unlisted: Kind::ON_REQUEST.map(|kind| (kind, Listing::Wanted)).into(),
             waiting_since: None,
+            has_given_up: false,
             are_on: true,
         }
     }
@@ -45,13 +50,18 @@ impl RequestKinds {
     pub fn want_list(&mut self, kind: Kind) {
         self.unlisted
             .entry(kind)
-            .and_modify(|it| *it = if *it == Listing::Begun { Listing::Wanted } else { *it })
+            .and_modify(|it| *it = if *it == Listing::Refused { *it } else { Listing::Wanted })
             .or_insert(Listing::Wanted);
         self.waiting_since = None;
     }
 
     pub fn start_list(&mut self, kind: Kind) {
-        self.unlisted.entry(kind).and_modify(|it| *it = if *it == Listing::Wanted { Listing::Begun } else { *it });
+        self.unlisted.entry(kind).and_modify(|listing| {
+            *listing = match listing {
+                Listing::Wanted | Listing::Begun => Listing::Begun,
+                Listing::Refused | Listing::TriedAgain => Listing::TriedAgain,
+            }
+        });
     }
 
     pub fn finish_list(&mut self, kind: Kind) {
@@ -63,7 +73,8 @@ impl RequestKinds {
     }
 
     pub fn refused(&self) -> impl Iterator<Item = Kind> {
-        self.unlisted.iter().filter(|(_, listing)| **listing == Listing::Refused).map(|(kind, _)| *kind)
+        let refused = self.unlisted.iter().filter(|(_, it)| matches!(it, Listing::Refused | Listing::TriedAgain));
+        refused.map(|(kind, _)| *kind)
     }
 
     pub fn are_listed(&self) -> bool {
@@ -72,13 +83,15 @@ impl RequestKinds {
 
     /// When the wait for the lists ends, while it lasts.
     pub fn next_wake(&self) -> Option<Instant> {
-        let patience = if self.refused().next().is_some() { LONGEST_REFUSAL } else { LONGEST_LIST };
+        let is_refused = self.unlisted.values().any(|listing| *listing == Listing::Refused);
+        let patience = if is_refused || self.has_given_up { LONGEST_REFUSAL } else { LONGEST_LIST };
         self.waiting_since.map(|since| since + patience).filter(|end| *end > Instant::now())
     }
 
     /// Call only while every other kind is listed.
     pub fn judge(&mut self, policy: &PolicyTracker, planner: &mut Planner) {
         self.waiting_since = (!self.are_listed()).then(|| self.waiting_since.unwrap_or_else(Instant::now));
+        self.has_given_up = self.waiting_since.is_some() && self.next_wake().is_none();
         let is_waiting = self.next_wake().is_some() && policy.has_request_policy();
         planner.set_requests_undecided(is_waiting || (self.are_listed() && policy.awaits_first_dry_run(planner)));
         if is_waiting {

@@ -3,7 +3,7 @@
 use std::{
     sync::{
         Arc,
-        atomic::{AtomicBool, Ordering::SeqCst},
+        atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst},
     },
     time::Duration,
 };
@@ -50,22 +50,25 @@ fn only_a_refusal_that_is_about_their_kinds_takes_away_what_requests_gave() {
     stage.wait_allowed(&reads("ann"));
     let steady = stage.never_denied(&[reads("ann")]);
     let is_read = |call: &Call| matches!(call.verb, Verb::List | Verb::Watch);
-    let lists = |resource| proxy.calls(|call| call.is(Verb::List, resource)).len();
+    let stays_on = || throughout(PAST_PATIENCE, || assert!(!operator.log().contains("requests are off")));
 
     // An API server that has just started refuses every list.
-    let before = RESOURCES.map(|resource| (resource, lists(resource)));
     let is_starting = Arc::new(AtomicBool::new(true));
     let refuses = Arc::clone(&is_starting);
     proxy.inject(Fault::Refuse(403), move |call| is_read(call) && refuses.load(SeqCst));
     proxy.cut_watches(is_read);
-    wait_until("each kind to be refused twice", || before.iter().all(|(it, count)| lists(it) >= count + 2));
+    stays_on();
 
-    // Then it serves the other kinds first. A last refusal comes late, and a gateway adds its own.
+    // Then the other kinds are served first. Another server that is still starting, and a gateway, refuse some more.
+    let tries = Arc::new(AtomicUsize::new(0));
+    let counted = Arc::clone(&tries);
     proxy.inject(Fault::Hold, |call| RESOURCES.contains(&&*call.resource));
     proxy.inject(Fault::Page(403), |call| call.resource == "appdecisions");
-    proxy.inject_once(Fault::Refuse(403), |call| call.resource == "appentitlements");
     is_starting.store(false, SeqCst);
-    throughout(PAST_PATIENCE, || assert!(!operator.log().contains("requests are off")));
+    proxy
+        .inject(Fault::Refuse(403), move |call| call.resource == "appentitlements" && counted.fetch_add(1, SeqCst) < 2);
+    wait_until("a list after those refusals", || tries.load(SeqCst) > 2);
+    stays_on();
     assert_eq!(operator.probe("/readyz").unwrap().0, 503);
     proxy.heal();
     wait_until("the operator to be ready", || operator.probe("/readyz").unwrap().0 == 200);
