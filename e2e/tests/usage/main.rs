@@ -55,12 +55,11 @@ impl Audited {
             let sender = format!(r#""user":{{"username":"system:serviceaccount:{namespace}:"#);
             let lines: Vec<_> =
                 log.split_inclusive('\n').filter(|it| it.ends_with('\n') && it.contains(&sender)).collect();
-            let mut open = BTreeSet::new();
-            for event in lines.iter().map(|line| serde_json::from_str::<Value>(line).unwrap()) {
-                match text(&event["stage"]) {
-                    "ResponseComplete" => open.remove(text(&event["auditID"])),
-                    _ => open.insert(text(&event["auditID"]).to_owned()),
-                };
+            let events = Vec::from_iter(lines.iter().map(|line| serde_json::from_str::<Value>(line).unwrap()));
+            // The end need not come last: Kubernetes 1.30 logs a watch's start once more after it.
+            let mut open = BTreeSet::from_iter(events.iter().map(|event| text(&event["auditID"])));
+            for end in events.iter().filter(|event| event["stage"] == "ResponseComplete") {
+                open.remove(text(&end["auditID"]));
             }
             if open.is_empty() { Ok(lines.into_iter().map(String::from).collect()) } else { Err(format!("{open:?}")) }
         })

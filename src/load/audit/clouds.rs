@@ -168,6 +168,7 @@ pub fn gke_entry(text: &str) -> Option<Event> {
         time,
         stage,
         long_running_since: None,
+        is_closed_early: false,
         review: review(&action, payload.request),
         request: Some((sender, action)),
     })

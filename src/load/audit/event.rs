@@ -65,12 +65,17 @@ pub struct ObjectRef<'a> {
 #[serde(default, bound(deserialize = "'de: 'a"))]
 pub struct Status<'a> {
     code: Option<&'a RawValue>,
+    message: Option<&'a RawValue>,
 }
 
 impl Status<'_> {
     /// A forwarder may have made it a string, or a float.
     fn code(&self) -> Option<u16> {
         self.code?.get().trim_matches('"').trim_end_matches(".0").parse().ok()
+    }
+
+    fn is_closed_early(&self) -> bool {
+        self.message.is_some_and(|message| message.get() == r#""Connection closed early""#)
     }
 }
 
@@ -168,6 +173,7 @@ impl AuditEvent<'_> {
             time,
             stage,
             long_running_since,
+            is_closed_early: self.response_status.as_ref().is_some_and(Status::is_closed_early),
             review: review(&action, self.request_object),
             request: Some((sender, action)),
         })

@@ -207,6 +207,7 @@ fn random_event(rng: &mut Rng) -> Event {
     let mut event = Event { time: Some(time), ..event(&users()[user], question(verb, &path, None), decision) };
     if verb == "watch" {
         (event.stage, event.long_running_since) = (pick(rng, &[Stage::Started, Stage::Complete]), Some(time));
+        event.is_closed_early = rng.u8(..4) == 0;
     } else if rng.u8(..20) == 0 {
         event = Event::without_request(Some(time), pick(rng, &[Stage::Received, Stage::Started]));
     }

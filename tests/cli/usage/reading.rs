@@ -157,3 +157,19 @@ fn more_distinct_requests_than_the_bound_are_refused() {
     run(3).exits(0);
     run(2).exits(2).remarks("more than 2 distinct requests; read a shorter period, or raise --max-distinct-requests");
 }
+
+/// Kubernetes 1.30 logs a start, the end, and then a second start: kubernetes/kubernetes#126466.
+#[test]
+fn a_watch_whose_start_is_logged_twice_counts_once() {
+    let [start, end] = ["ResponseStarted", "ResponseComplete"].map(|stage| {
+        let status = json!({"status": "Success", "message": "Connection closed early", "code": 200});
+        event_with("ann watch ~/pods", json!({"stage": stage, "responseStatus": status}))
+    });
+    let three: Vec<_> = [&start, &end, &start].repeat(3).into_iter().cloned().collect();
+    let still_open = event_with("ann watch ~/pods", json!({"stage": "ResponseStarted"}));
+    for (events, watches) in [(three.clone(), 3), ([three, vec![still_open]].concat(), 4), (vec![start], 1)] {
+        let run = judged(&access("watch pods", ANN, IN_SHOP), &events);
+        assert_eq!(listed(&run, "used"), ["watch pods"]);
+        assert_eq!(run.json()["log"]["allowed"], watches);
+    }
+}

@@ -196,6 +196,8 @@ pub struct Event {
     pub stage: Stage,
     /// For a request that may have two events, when it was received.
     pub long_running_since: Option<Timestamp>,
+    /// Nothing had been answered when the API server logged the end, so it made up a start just before.
+    pub is_closed_early: bool,
     /// `None` if no one was authenticated, and at the stage `Received`.
     pub request: Option<(Sender, Action)>,
     /// What a SubjectAccessReview asks, if the event has its body.
@@ -204,7 +206,7 @@ pub struct Event {
 
 impl Event {
     pub fn without_request(time: Option<Timestamp>, stage: Stage) -> Self {
-        Self { time, stage, long_running_since: None, request: None, review: None }
+        Self { time, stage, long_running_since: None, is_closed_early: false, request: None, review: None }
     }
 }
 

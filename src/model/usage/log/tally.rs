@@ -34,6 +34,9 @@ impl Tally {
     pub(super) fn of(event: &Event) -> Self {
         let received = event.long_running_since.map(Timestamp::as_microsecond);
         let halves = match event.stage {
+            // Kubernetes 1.30 logs every watch so, and then its real start too. The end stands for both starts.
+            Stage::Started if event.is_closed_early => None,
+            _ if event.is_closed_early => Some(Halves { started: 1, ..Halves::default() }),
             Stage::Started => Some(Halves { started: 1, first_started: received, first_completed: Vec::new() }),
             _ => received.map(|time| Halves { first_completed: vec![time], ..Halves::default() }),
         };
@@ -46,7 +49,8 @@ impl Tally {
             let early = halves.first_completed.iter().filter(|time| Some(**time) < halves.first_started);
             halves.started.saturating_add(early.count() as u64)
         });
-        by_starts.max(self.completed)
+        // Each tally comes from an event, if only from a start that was not counted.
+        by_starts.max(self.completed).max(1)
     }
 
     pub fn last(&self) -> Option<Timestamp> {
