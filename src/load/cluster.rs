@@ -11,7 +11,7 @@ use crate::{
     api::{Kind, Reason, Text},
     client::{CallError, Cluster, ClusterError, JSON, PublishedSettings, discovery, settings_config_map},
     model::{
-        inputs::{ClusterObjects, Policy, PolicyRevision, Settings, Snapshot},
+        inputs::{CheckedRecords, ClusterObjects, Policy, PolicyRevision, Settings, Snapshot},
         messages::{Finding, enumerate},
         rbac::ObjectKind,
     },
@@ -68,7 +68,13 @@ pub async fn read_cluster(cluster: &Cluster, flags: Settings) -> Result<Loaded, 
     };
     let policies = unless_forbidden(policies, "the admission policy", "it is taken to be in force", &mut findings)?;
     let (is_policy_enforced, requests_since) = policies.unwrap_or(in_force);
-    let snapshot = Snapshot { objects, settings, is_policy_enforced, requests_since, is_offline: false };
+    let snapshot = Snapshot {
+        objects,
+        settings,
+        is_policy_enforced,
+        checked: requests_since.map(CheckedRecords::since),
+        is_offline: false,
+    };
     Ok(Loaded { snapshot, locations: Locations::default(), findings })
 }
 

@@ -1,6 +1,7 @@
 //! What a plan is made from.
 
 mod admission_policy;
+mod checked;
 mod label_index;
 mod namespaces;
 mod resource;
@@ -15,6 +16,7 @@ use std::{
 };
 
 pub use admission_policy::{Policy, PolicyRevision, SoundPolicy};
+pub use checked::{Checked, CheckedRecords, RequestsAre};
 use jiff::Timestamp;
 pub use label_index::LabelIndex;
 pub use namespaces::{NAME_LABEL, Namespace, Namespaces, is_mistyped_namespace};
@@ -34,10 +36,8 @@ pub struct Inputs {
     pub now: Timestamp,
     /// Until the admission policy is in force, `mayGrant` gives nothing.
     pub is_policy_enforced: bool,
-    /// Since when requests and decisions have had to pass their own admission policy. Without that they give nothing.
-    pub requests_since: Option<Timestamp>,
-    /// What requests give is not known yet, so their objects are left as they are.
-    pub are_requests_undecided: bool,
+    pub requests: RequestsAre,
+    pub checked: CheckedRecords,
     pub discovery: Discovery,
     pub resources: Resources,
     pub namespaces: Namespaces,
@@ -54,6 +54,20 @@ pub struct Inputs {
 }
 
 impl Inputs {
+    pub fn are_requests_on(&self) -> bool {
+        self.requests != RequestsAre::Off
+    }
+
+    /// Whether a request or a decision was made while `policy` was in force.
+    pub fn was_checked(&self, policy: Policy, record: &Resource) -> bool {
+        self.checked.by(policy).covers(record)
+    }
+
+    /// Whether every kind has been read, so that what is not here does not exist.
+    pub fn is_whole(&self) -> bool {
+        self.requests != RequestsAre::Undecided
+    }
+
     pub fn is_offline(&self) -> bool {
         self.described_namespaces.is_some()
     }

@@ -32,7 +32,7 @@ pub use write_order::{Step, Urgency};
 use super::{
     collections::FastSet,
     grants::{Dependency, Ground, Judge, NamespaceContext, plan_service_account, without_excess},
-    inputs::{Inputs, Resource, Settings, Snapshot, Unknown},
+    inputs::{CheckedRecords, Inputs, RequestsAre, Resource, Settings, Snapshot, Unknown},
     rbac::{Discovery, ObjectBody, ObjectKey, RbacObject, ResourceId},
     roles::{built_in_permissions, cluster_role},
 };
@@ -68,7 +68,8 @@ impl Planner {
         (inputs.group_members, inputs.unknowns) = (objects.group_members, objects.unknowns);
         inputs.described_namespaces = objects.described_namespaces;
         planner.set_policy_enforced(snapshot.is_policy_enforced);
-        planner.set_requests_since(snapshot.requests_since);
+        planner.set_requests(if snapshot.checked.is_some() { RequestsAre::On } else { RequestsAre::Off });
+        planner.set_checked(snapshot.checked.unwrap_or_default());
         planner.set_discovery(objects.discovery);
         objects.namespaces.into_iter().for_each(|(name, labels)| planner.set_namespace(&name, labels));
         objects.natives.into_iter().for_each(|(key, object)| planner.set_live(&key, Some((object.into(), 0))));
@@ -150,15 +151,18 @@ impl Planner {
         }
     }
 
-    pub fn set_requests_since(&mut self, since: Option<Timestamp>) {
-        if std::mem::replace(&mut self.plan.inputs.requests_since, since) != since {
+    pub fn set_requests(&mut self, state: RequestsAre) {
+        if std::mem::replace(&mut self.plan.inputs.requests, state) != state {
             self.plan.requests.redo_all();
             self.dirty.grants.extend(self.plan.inputs.resources.of_kind(Kind::AppEntitlement).map(|it| it.id.clone()));
         }
     }
 
-    pub fn set_requests_undecided(&mut self, is_undecided: bool) {
-        self.plan.inputs.are_requests_undecided = is_undecided;
+    pub fn set_checked(&mut self, checked: CheckedRecords) {
+        if self.inputs().checked != checked {
+            self.plan.inputs.checked = checked;
+            self.plan.requests.redo_all();
+        }
     }
 
     pub fn add_unknowns(&mut self, unknowns: Vec<Unknown>) {

@@ -56,7 +56,8 @@ pub fn planner(cluster: &Fixture, settings: Settings) -> Planner {
     discovery.add("rolewright.dev", "appentitlements", ApiResource::default());
     planner.set_discovery(discovery);
     planner.set_policy_enforced(true);
-    planner.set_requests_since(Some(Timestamp::MIN));
+    planner.set_requests(super::inputs::RequestsAre::On);
+    planner.set_checked(super::inputs::CheckedRecords::since(Timestamp::MIN));
     cluster.iter().for_each(|((kind, name), value)| feed(&mut planner, kind, name, Some(value)));
     planner.settle(now());
     planner

@@ -8,7 +8,7 @@ use crate::{api::Kind, client::Route, controller::watched_kind::WatchedKind, mod
 impl Reconciler {
     pub(super) fn judge_request_kinds(&mut self) {
         self.request_kinds.judge(&self.policy, &mut self.planner);
-        if !self.planner.inputs().are_requests_undecided {
+        if self.planner.inputs().is_whole() {
             // Their statuses could not be written either.
             let refused = self.request_kinds.refused().flat_map(|kind| self.planner.inputs().resources.of_kind(kind));
             let ids: Vec<_> = refused.map(|resource| resource.id.clone()).collect();
@@ -25,7 +25,7 @@ impl Reconciler {
     pub(super) fn are_requests_undecided(&self) -> bool {
         let inputs = self.planner.inputs();
         let has_entitlements = || inputs.resources.has_any(Kind::AppEntitlement);
-        inputs.are_requests_undecided || (self.policy.is_undecided(Policy::Requests) && has_entitlements())
+        !inputs.is_whole() || (self.policy.is_undecided(Policy::Requests) && has_entitlements())
     }
 
     pub(super) fn are_requests_known(&self) -> bool {

@@ -40,7 +40,7 @@ pub struct PolicyTracker {
 fn is_needed(policy: Policy, planner: &Planner) -> bool {
     match policy {
         Policy::Grants => planner.plan().roles.any_delegates(),
-        Policy::Requests => planner.inputs().resources.has_any(Kind::AppEntitlement),
+        _ => planner.inputs().resources.has_any(Kind::AppEntitlement),
     }
 }
 

@@ -8,7 +8,10 @@ use tokio::time::Instant;
 use super::admission_policy::PolicyTracker;
 use crate::{
     api::Kind,
-    model::{inputs::Policy, planner::Planner},
+    model::{
+        inputs::{CheckedRecords, Policy, RequestsAre},
+        planner::Planner,
+    },
 };
 
 /// How long what requests gave is left alone while their kinds are being listed. Then it is taken away.
@@ -93,11 +96,16 @@ impl RequestKinds {
         self.waiting_since = (!self.are_listed()).then(|| self.waiting_since.unwrap_or_else(Instant::now));
         self.has_given_up = self.waiting_since.is_some() && self.next_wake().is_none();
         let is_waiting = self.next_wake().is_some() && policy.has_request_policy();
-        planner.set_requests_undecided(is_waiting || (self.are_listed() && policy.awaits_first_dry_run(planner)));
+        let since = policy.requests_since().filter(|_| self.are_listed());
+        planner.set_requests(match since {
+            _ if is_waiting || (self.are_listed() && policy.awaits_first_dry_run(planner)) => RequestsAre::Undecided,
+            Some(_) => RequestsAre::On,
+            None => RequestsAre::Off,
+        });
         if is_waiting {
             return;
         }
-        planner.set_requests_since(policy.requests_since().filter(|_| self.are_listed()));
+        planner.set_checked(since.map(CheckedRecords::since).unwrap_or_default());
         let cause = match self.unlisted.first_key_value() {
             _ if !policy.has_request_policy() => {
                 let name = Policy::Requests.name(&planner.inputs().settings);

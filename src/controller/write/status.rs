@@ -26,6 +26,8 @@ use crate::{
     model::{planner::Planner, rbac::ResourceId, status::StatusBuilder},
 };
 
+/// Events about cluster-scoped objects can only be here or in `default`, where many more people may read.
+const CLUSTER_EVENTS: &str = "kube-system";
 /// Few, since a large status is costly for the API server, and a revocation may come at any moment.
 const IN_FLIGHT: usize = 2;
 /// Gathers the changes that come together.
@@ -354,7 +356,8 @@ impl StatusWrite {
     /// Events go first, so that whoever has waited for the status finds them.
     pub async fn perform(self, api: &ApiClient, metrics: &Metrics) -> StatusOutcome {
         let Self { id, patch, events } = self;
-        let path = api_path("events.k8s.io/v1", Some(id.namespace.as_deref().unwrap_or("default")), "events", None);
+        let path =
+            api_path("events.k8s.io/v1", Some(id.namespace.as_deref().unwrap_or(CLUSTER_EVENTS)), "events", None);
         for event in &events {
             let result = api.call(Method::POST, &path, METADATA_ONLY, Payload::Object(event)).await;
             if let Err(error) = metrics.count("Event", Verb::Create, result) {

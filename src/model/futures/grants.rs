@@ -143,7 +143,7 @@ impl<'a> Futures<'a> {
         limits: &UserLimits,
     ) -> Option<ConditionalGrant> {
         let (role, active) = (party.role_key(&id.name), self.candidate(id, None, limits)?.active);
-        self.plan.inputs.requests_since.filter(|_| !self.plan.inputs.live.is_foreign(&role))?;
+        (self.plan.inputs.are_requests_on() && !self.plan.inputs.live.is_foreign(&role)).then_some(())?;
         let clusters =
             self.plan.binding(id)?.scope.as_ref().map_or_else(always, |it| clusters_of_scope(self.plan, &it.0));
         Some(ConditionalGrant {

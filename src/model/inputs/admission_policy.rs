@@ -19,6 +19,8 @@ pub enum Policy {
     Grants,
     /// For entitlements, requests and decisions.
     Requests,
+    /// Further checks of requests and decisions.
+    Records,
 }
 
 /// A policy and its binding that would guard their kinds.
@@ -41,6 +43,7 @@ impl Policy {
         let first = &*settings.admission_policy;
         match self {
             Self::Grants => first.into(),
+            Self::Records => format!("{}-records", first[..first.floor_char_boundary(245)].trim_matches(['-', '.'])),
             Self::Requests => format!("{}-requests", first[..first.floor_char_boundary(244)].trim_matches(['-', '.'])),
         }
     }

@@ -6,7 +6,8 @@ use std::{
 };
 
 use super::{
-    namespaces::Namespaces, resource::Resource, selector_binding::SelectorBinding, settings::Settings, unknown::Unknown,
+    checked::CheckedRecords, namespaces::Namespaces, resource::Resource, selector_binding::SelectorBinding,
+    settings::Settings, unknown::Unknown,
 };
 use crate::{
     api::{Kind, Labels, NamespaceSet, Text},
@@ -119,14 +120,20 @@ pub struct Snapshot {
     pub settings: Settings,
 
     pub is_policy_enforced: bool,
-    /// See [`Inputs::requests_since`](super::Inputs::requests_since).
-    pub requests_since: Option<Timestamp>,
+    /// `None` while requests are off.
+    pub checked: Option<CheckedRecords>,
     pub is_offline: bool,
 }
 
 impl Snapshot {
     /// The admission policies are taken to be in force.
     pub fn offline(objects: ClusterObjects, settings: Settings) -> Self {
-        Self { objects, settings, is_policy_enforced: true, requests_since: Some(Timestamp::MIN), is_offline: true }
+        Self {
+            objects,
+            settings,
+            is_policy_enforced: true,
+            checked: Some(CheckedRecords::since(Timestamp::MIN)),
+            is_offline: true,
+        }
     }
 }

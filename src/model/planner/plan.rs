@@ -74,8 +74,10 @@ impl Plan {
     /// No one may ask while what they asked would not count.
     fn entitlement_objects(&self, id: &ResourceId) -> Option<Vec<(ObjectKey, Arc<RbacObject>)>> {
         let (entitlement, GrantState { grant, notes, .. }) = (self.inputs.resources.get(id)?, self.grants.get(id)?);
-        self.inputs.requests_since?;
-        if notes.inactive.is_some() || entitlement.opens_at().is_some_and(|time| time > self.inputs.now) {
+        if !self.inputs.are_requests_on()
+            || notes.inactive.is_some()
+            || entitlement.opens_at().is_some_and(|time| time > self.inputs.now)
+        {
             return None;
         }
         let parties = Party::BOTH.into_iter().zip([&grant.members, &notes.approvers]);

@@ -15,6 +15,7 @@ use super::{
     plan::Plan,
 };
 use crate::model::{
+    inputs::RequestsAre,
     rbac::{ObjectBody, ObjectKey, ObjectKind, RbacObject, RbacStore, RuleSet, Subject, SubjectKind, managed_labels},
     roles::app_role,
 };
@@ -67,7 +68,7 @@ impl<'a> WriteOrder<'a> {
             return Step::Rest;
         };
         let live = self.live.get(key).map(Arc::as_ref);
-        if self.plan.inputs.are_requests_undecided && self.hangs_on_requests(key, divergence) {
+        if self.plan.inputs.requests == RequestsAre::Undecided && self.hangs_on_requests(key, divergence) {
             return Step::Wait { prerequisites: Vec::new(), replacements: Vec::new(), is_harmless: false };
         }
         let desired = self

@@ -87,11 +87,7 @@ fn plan(world: &Fixture, cluster_name: Option<&str>, time: Timestamp, is_offline
     let described_namespaces = is_offline.then(|| names.collect());
     let objects = ClusterObjects { discovery: discovery(), described_namespaces, ..ClusterObjects::default() };
     let settings = Settings { cluster_name: cluster_name.map(Into::into), ..Settings::default() };
-    let mut planner = Planner::of_snapshot(
-        Snapshot { objects, settings, is_policy_enforced: true, requests_since: Some(Timestamp::MIN), is_offline },
-        time,
-        true,
-    );
+    let mut planner = Planner::of_snapshot(Snapshot { is_offline, ..Snapshot::offline(objects, settings) }, time, true);
     world.iter().for_each(|((kind, name), value)| feed(&mut planner, kind, name, Some(value)));
     planner.converge(time);
     planner

@@ -28,7 +28,7 @@ pub fn entitlement_details(plan: &Plan, entitlement: &Resource, draft: &mut Stat
         summarize_binding(plan, &entitlement.id, Err("nothing".into()), draft);
         return EntitlementDetails::default();
     };
-    let is_on = notes.inactive.is_none() && plan.inputs.requests_since.is_some();
+    let is_on = notes.inactive.is_none() && plan.inputs.are_requests_on();
     if notes.inactive.is_none() {
         draft
             .problems

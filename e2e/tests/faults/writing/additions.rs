@@ -87,7 +87,7 @@ fn the_record_says_what_admission_had_stored_and_the_fight_backs_off() {
     let [first, second, third, ..] = &writes()[..] else { unreachable!() };
     assert!(third.received - second.received > (second.received - first.received).max(Duration::from_secs(3)));
     assert!(!operator.log().contains("audit: revoked"), "{}", operator.log());
-    let events = stage.list_where("Event.events.k8s.io", "default", "");
+    let events = stage.list_where("Event.events.k8s.io", "kube-system", "");
     let events = events.iter().filter(|event| event["regarding"]["uid"] == uid);
     assert_eq!(events.map(|event| text(&event["reason"])).collect::<Vec<_>>(), ["Granted"]);
 

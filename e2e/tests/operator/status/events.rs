@@ -24,7 +24,7 @@ fn a_change_in_many_namespaces_is_one_event() {
     t.role("$reader", READS_PODS);
     t.wait_ready("AppRole", "$reader");
     let uid = t.grant_to("$readers", "$reader", "$ann", &["$ns*"])["metadata"]["uid"].clone();
-    let granted = wait_event(&t, "default", "$readers", "Granted");
+    let granted = wait_event(&t, "kube-system", "$readers", "Granted");
     assert!(
         granted["type"] == "Normal" && granted["regarding"]["uid"] == uid,
         "kubectl describe must find {granted:#}"
@@ -32,13 +32,13 @@ fn a_change_in_many_namespaces_is_one_event() {
     t.wait_ready(GRANT, "$readers");
 
     t.delete("RoleBinding", "$ns7/rolewright:$readers:$reader");
-    wait_event(&t, "default", "$readers", "Repaired");
+    wait_event(&t, "kube-system", "$readers", "Repaired");
 
     t.edit(GRANT, "$readers", "spec: {subjects: null}");
-    wait_event(&t, "default", "$readers", "Revoked");
+    wait_event(&t, "kube-system", "$readers", "Revoked");
     t.wait_ready(GRANT, "$readers");
     for reason in ["Granted", "Repaired", "Revoked"] {
-        assert_eq!(events(&t, "default", "$readers", reason).len(), 1, "{reason}");
+        assert_eq!(events(&t, "kube-system", "$readers", reason).len(), 1, "{reason}");
     }
 }
 

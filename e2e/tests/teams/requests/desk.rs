@@ -161,7 +161,7 @@ impl Desk {
         let is_wanted = |event: &Value| {
             event["regarding"]["kind"] == REQUEST && event["regarding"]["name"] == request && event["reason"] == reason
         };
-        self.list_where("Event.events.k8s.io", "default", "").into_iter().filter(is_wanted).collect()
+        self.list_where("Event.events.k8s.io", "kube-system", "").into_iter().filter(is_wanted).collect()
     }
 }
 

@@ -96,7 +96,7 @@ pub async fn dry_run(policy: Policy, api: &ApiClient, namespace: &str) -> Result
     let role = json!({"name": PROBE});
     let (kind, spec) = match policy {
         Policy::Grants => (Kind::AppRoleBinding, json!({"roleRef": role})),
-        Policy::Requests => (
+        _ => (
             Kind::AppRequest,
             json!({"author": PROBE, "entitlement": PROBE, "roleRef": role, "clusterWide": true, "duration": "1s"}),
         ),

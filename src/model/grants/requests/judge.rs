@@ -192,7 +192,7 @@ impl Judge<'_> {
     }
 
     fn check_policy(&self, created: Timestamp) -> Result<(), Refusal> {
-        match self.inputs.requests_since {
+        match self.inputs.checked.requests.since.filter(|_| self.inputs.are_requests_on()) {
             None => Err((Reason::AdmissionPolicyMissing, requests_are_off(self.inputs))),
             Some(since) if created < since => {
                 let cause =

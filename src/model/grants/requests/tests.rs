@@ -100,7 +100,7 @@ fn a_request_of_the_second_in_which_its_entitlement_was_made_gives_nothing() {
     ask(planner, "same", -9000);
     ask(planner, "r", 0);
     assert_eq!([at(planner, "same", 0).0, at(planner, "r", 0).0], [Phase::Refused, Phase::Active]);
-    planner.set_requests_since(Some(seconds_from_now(1)));
+    planner.set_checked(crate::model::inputs::CheckedRecords::since(seconds_from_now(1)));
     assert_eq!(at(planner, "r", 2).0, Phase::Refused);
 }
 

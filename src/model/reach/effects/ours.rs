@@ -191,7 +191,7 @@ impl OurEffects<'_, '_> {
 
     pub fn request(&self, approval: Approval) -> Vec<Gain> {
         let (plan, mut gains) = (self.world.plan, Vec::new());
-        for entitlement in self.named(Kind::AppEntitlement).filter(|_| plan.inputs.requests_since.is_some()) {
+        for entitlement in self.named(Kind::AppEntitlement).filter(|_| plan.inputs.are_requests_on()) {
             let is_open = plan.grants.get(&entitlement.id).is_some_and(|state| state.notes.inactive.is_none());
             let Some(spec) = entitlement.entitlement().filter(|_| is_open) else { continue };
             if (spec.approvals() == 0) != (approval == Approval::None)
