@@ -9,6 +9,7 @@ resources:
   - operator/object-policy.yaml
   - operator/request-policy.yaml
   - ../crds
+  - operator/fed-policies.yaml
   - operator/serviceaccount.yaml
   - operator/rbac.yaml
   - operator/auditor-role.yaml

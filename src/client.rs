@@ -3,6 +3,7 @@
 mod backoff;
 mod call_error;
 mod calls;
+mod clock;
 mod cluster;
 mod connections;
 pub mod discovery;

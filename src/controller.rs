@@ -8,6 +8,7 @@ mod error;
 mod leader_election;
 mod metrics;
 mod options;
+mod policies;
 mod reconciler;
 mod watch;
 mod watched_kind;

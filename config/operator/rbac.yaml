@@ -9,10 +9,7 @@ metadata:
     app.kubernetes.io/version: "0.1.0"
 rules:
   - apiGroups: [rolewright.dev]
-    resources: [approles, appusers, clusterapprolebindings, approlebindings, appscopes, appcatalogs]
-    verbs: [get, list, watch]
-  - apiGroups: [rolewright.dev]
-    resources: [appentitlements, apprequests, appdecisions]
+    resources: [approles, appusers, clusterapprolebindings, approlebindings, appscopes, appcatalogs, appentitlements, apprequests, appdecisions]
     verbs: [get, list, watch]
   - apiGroups: [rolewright.dev]
     resources:
@@ -47,6 +44,18 @@ rules:
   - apiGroups: [admissionregistration.k8s.io]
     resources: [validatingadmissionpolicies, validatingadmissionpolicybindings]
     verbs: [list, watch]
+  # The operator writes usernames, label keys and the guard on its CRDs into these.
+  - apiGroups: [admissionregistration.k8s.io]
+    resources: [validatingadmissionpolicies]
+    resourceNames:
+      - "rolewright-offboarded"
+      - "rolewright-namespaces"
+      - "rolewright-crds"
+    verbs: [create, patch]
+  - apiGroups: [admissionregistration.k8s.io]
+    resources: [validatingadmissionpolicybindings]
+    resourceNames: ["rolewright-crds"]
+    verbs: [create, patch]
   - apiGroups: [""]
     resources: [serviceaccounts]
     verbs: [get, list, watch, create, patch, delete]
@@ -96,7 +105,7 @@ rules:
     resources: [leases]
     resourceNames: [rolewright]
     verbs: [get, update]
-  # The operator publishes its settings here, for the command line.
+  # The operator publishes its settings here, for the command line, and tries the policies that it writes by dry runs.
   - apiGroups: [""]
     resources: [configmaps]
     verbs: [create]

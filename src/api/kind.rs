@@ -33,7 +33,7 @@ impl Kind {
         Self::AppDecision,
     ];
 
-    /// The kinds behind access on request. An older install lacks them, and all else works without.
+    /// The kinds behind access on request.
     pub const ON_REQUEST: [Self; 3] = [Self::AppEntitlement, Self::AppRequest, Self::AppDecision];
 
     pub fn from_name(name: &str) -> Option<Self> {

@@ -22,11 +22,13 @@ pub enum Reason {
     UnknownPermission,
     NamespaceNotFound,
     AdmissionPolicyMissing,
+    Unchecked,
     QuotaExceeded,
     Active,
     NotYetActive,
     Expired,
     Disabled,
+    Offboarded,
     OtherCluster,
     Computed,
     AccessRemains,
@@ -90,6 +92,7 @@ pub enum Reason {
     Risk,
     LastingAccess,
     UnusedRole,
+    WritesRefused,
     ResidualAccess,
 
     // From `import`:

@@ -224,6 +224,10 @@ pub struct BindingDetails {
     /// Subjects that are named or selected, but left out, and why.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub excluded: Vec<StatusCause>,
+    /// The operator's record of those who are left out because they were disabled or expired, as digests of their
+    /// usernames. It keeps them out when their AppUser is deleted.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub offboarded: Vec<Text>,
     /// Some subject holds the role across the cluster.
     #[serde(skip_serializing_if = "is_false")]
     pub cluster_wide: bool,

@@ -102,6 +102,11 @@ impl CallError {
         matches!(self, Self::Answer { code: 403, cause: Some(_), .. })
     }
 
+    /// Whether it is the authorizer that says so, and not admission.
+    pub fn is_for_lack_of_a_right(&self) -> bool {
+        self.is_forbidden() && self.to_string().contains("is forbidden: User ")
+    }
+
     /// Whether the API server turned this very request down, as opposed to it or a webhook being unwell.
     pub fn is_refusal(&self) -> bool {
         let Self::Answer { code, message, cause: Some(_), .. } = self else { return false };

@@ -5,6 +5,7 @@ use std::{io, sync::Arc, time::Duration};
 use bytes::Bytes;
 use http::{Method, Request, Response, header};
 use http_body_util::BodyExt;
+use jiff::Timestamp;
 use kube::client::Body;
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::Value;
@@ -13,6 +14,7 @@ use tokio::time::Instant;
 use super::{
     backoff::{LONGEST_WAIT, jittered},
     call_error::{CallError, SetupError},
+    clock::ServerClock,
     connections::{Connections, Route},
 };
 
@@ -39,11 +41,13 @@ pub enum Payload<'a> {
     Object(&'a Value),
     MergePatch(&'a Value),
     JsonPatch(&'a Value),
+    Apply(&'a Value),
 }
 
 #[derive(Clone)]
 pub struct ApiClient {
     connections: Arc<Connections>,
+    clock: Arc<ServerClock>,
     route: Route,
     deadline: Duration,
     retries: u32,
@@ -58,12 +62,23 @@ impl ApiClient {
             header::USER_AGENT,
             header::HeaderValue::from_static(concat!("rolewright/", env!("CARGO_PKG_VERSION"))),
         ));
-        Ok(Self { connections: Connections::new(config).map_err(SetupError)?, route: Route::OWN, deadline, retries: 0 })
+        Ok(Self {
+            connections: Connections::new(config).map_err(SetupError)?,
+            clock: Arc::default(),
+            route: Route::OWN,
+            deadline,
+            retries: 0,
+        })
     }
 
     /// For a command: like kubectl, waits and tries again when the server asks for that, or a read loses its connection.
     pub fn retrying(self) -> Self {
         Self { retries: COMMAND_RETRIES, ..self }
+    }
+
+    /// The time by the API server's clock.
+    pub fn now(&self) -> Timestamp {
+        self.clock.now()
     }
 
     pub fn within(&self, deadline: Duration) -> Self {
@@ -160,6 +175,7 @@ impl ApiClient {
             Payload::None => None,
             Payload::Object(value) => Some((JSON, value)),
             Payload::MergePatch(value) => Some(("application/merge-patch+json", value)),
+            Payload::Apply(value) => Some(("application/apply-patch+yaml", value)),
             Payload::JsonPatch(value) => Some(("application/json-patch+json", value)),
         };
         let request = match content {
@@ -169,9 +185,13 @@ impl ApiClient {
             }
         };
         let request = request.map_err(CallError::transport)?;
+        let sent = Timestamp::now();
         let response = self.connections.send(request, self.route).await.map_err(CallError::transport)?;
         let code = response.status();
         if code.is_success() {
+            if let Some(date) = response.headers().get(header::DATE).and_then(|value| value.to_str().ok()) {
+                self.clock.observe(date, sent, Timestamp::now());
+            }
             return Ok(response);
         }
         let seconds = response.headers().get(header::RETRY_AFTER).and_then(|value| value.to_str().ok()?.parse().ok());

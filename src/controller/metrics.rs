@@ -2,7 +2,10 @@
 
 use std::{
     collections::BTreeMap,
-    sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+    sync::{
+        Mutex, PoisonError,
+        atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+    },
     time::{Duration, Instant},
 };
 
@@ -20,7 +23,7 @@ use prometheus_client::{
 use super::watched_kind::WatchedKind;
 use crate::{
     api::{Kind, status::Phase},
-    model::rbac::ObjectKind,
+    model::{inputs::Policy, rbac::ObjectKind},
 };
 use strum::VariantArray;
 
@@ -66,6 +69,8 @@ pub struct Metrics {
     staleness: Family<[Label; 1], Gauge<f64, AtomicU64>>,
     watching: Family<[Label; 1], Gauge>,
     requests: Family<[Label; 1], Gauge>,
+    policy_missing: Family<[Label; 1], Gauge>,
+    residual_access: Family<[Label; 1], Gauge>,
     pub last_break_glass: Gauge,
     pub throttled: Counter,
     pub concurrency: Gauge,
@@ -76,8 +81,8 @@ pub struct Metrics {
     started: Instant,
     /// When each watch last proved alive, in milliseconds since `started`.
     fresh_at: BTreeMap<WatchedKind, AtomicU64>,
-    /// Whether each optional kind is known to be out of reach, which is no outage.
-    absent: BTreeMap<WatchedKind, AtomicBool>,
+    /// The CRDs and rights that the operator lacks, in words, by what needs them.
+    lacks: Mutex<BTreeMap<&'static str, String>>,
     /// A watch that has not proved alive for longer than this is not relied on.
     longest_silence: Duration,
     has_synced: AtomicBool,
@@ -123,6 +128,13 @@ impl Metrics {
                 Family::default(),
             ),
             requests: add(r, "requests", "AppRequests by phase, on the leader", Family::default()),
+            policy_missing: add(r, "policy_missing", "1 while an admission policy is not in force", Family::default()),
+            residual_access: add(
+                r,
+                "users_with_residual_access",
+                "Inactive AppUsers, by their condition ResidualAccess",
+                Family::default(),
+            ),
             last_break_glass: add(
                 r,
                 "last_break_glass_timestamp_seconds",
@@ -158,7 +170,7 @@ impl Metrics {
             registry,
             started: Instant::now(),
             fresh_at: WatchedKind::all().map(|source| (source, AtomicU64::new(0))).collect(),
-            absent: Kind::ON_REQUEST.map(|kind| (WatchedKind::Ours(kind), AtomicBool::new(false))).into(),
+            lacks: Mutex::default(),
             longest_silence,
             has_synced: AtomicBool::new(false),
         };
@@ -173,9 +185,11 @@ impl Metrics {
             .flat_map(|kind| [Verb::Create, Verb::Patch, Verb::Delete].map(|verb| (kind.name(), verb)));
         let statuses = with_status().map(|kind| (kind.name(), Verb::Status));
         let records = Kind::ALL.into_iter().filter(|kind| kind.is_record()).map(|kind| (kind.name(), Verb::Delete));
-        for (kind, verb) in
-            natives.chain(statuses).chain(records).chain([("Event", Verb::Create), ("ConfigMap", Verb::Update)])
-        {
+        for (kind, verb) in natives.chain(statuses).chain(records).chain([
+            ("Event", Verb::Create),
+            ("ConfigMap", Verb::Update),
+            (WatchedKind::Policy.name(), Verb::Patch),
+        ]) {
             drop(self.writes.get_or_create(&labels(kind, verb)));
             drop(self.errors.get_or_create(&labels(kind, verb)));
         }
@@ -188,6 +202,8 @@ impl Metrics {
         ObjectKind::ALL.iter().for_each(|kind| drop(self.repairs.get_or_create(&[("kind", kind.name())])));
         self.set_not_ready(|_| 0);
         self.set_requests(|_| 0);
+        self.set_residual_access(|_| 0);
+        Policy::VARIANTS.iter().for_each(|policy| self.set_policy_missing(*policy, false));
         self.set_queue_depths(0, 0, 0);
     }
 
@@ -240,23 +256,27 @@ impl Metrics {
     }
 
     pub fn set_watching(&self, source: WatchedKind, is_watching: bool) {
-        if is_watching {
-            self.absent.get(&source).inspect(|is_absent| is_absent.store(false, Relaxed));
-        }
-        if !self.is_absent(source) {
-            self.watching.get_or_create(&[("kind", source.name())]).set(is_watching.into());
+        self.watching.get_or_create(&[("kind", source.name())]).set(is_watching.into());
+    }
+
+    pub fn set_policy_missing(&self, policy: Policy, is_missing: bool) {
+        self.policy_missing.get_or_create(&[("policy", policy.into())]).set(is_missing.into());
+    }
+
+    pub fn set_residual_access(&self, count: impl Fn(&'static str) -> i64) {
+        for status in ["True", "Unknown"] {
+            self.residual_access.get_or_create(&[("status", status)]).set(count(status));
         }
     }
 
-    /// Its series go until it is watched again, so that no alert fires on an older install.
-    pub fn set_absent(&self, source: WatchedKind) {
-        self.absent.get(&source).inspect(|is_absent| is_absent.store(true, Relaxed));
-        self.watching.remove(&[("kind", source.name())]);
-        self.staleness.remove(&[("kind", source.name())]);
-    }
-
-    fn is_absent(&self, source: WatchedKind) -> bool {
-        self.absent.get(&source).is_some_and(|is_absent| is_absent.load(Relaxed))
+    /// Says, or with `None` takes back, what is missing for `purpose`.
+    pub fn set_lack(&self, purpose: &'static str, lack: Option<String>) {
+        let mut lacks = self.lacks.lock().unwrap_or_else(PoisonError::into_inner);
+        match lack {
+            Some(lack) if lacks.insert(purpose, lack.clone()).is_none() => tracing::error!("not ready: {lack}"),
+            Some(_) => {}
+            None => drop(lacks.remove(purpose)),
+        }
     }
 
     /// Returns whether this is the first time.
@@ -266,6 +286,10 @@ impl Metrics {
 
     /// Why the operator cannot be relied on now, if so. Reads the clock, so that it holds for a reconciler that is stuck too.
     pub fn unreadiness(&self) -> Option<String> {
+        let lacks = Vec::from_iter(self.lacks.lock().unwrap_or_else(PoisonError::into_inner).values().cloned());
+        if !lacks.is_empty() {
+            return Some(lacks.join("\n"));
+        }
         if !self.has_synced.load(Relaxed) {
             return Some("caches have not synced".into());
         }
@@ -278,10 +302,7 @@ impl Metrics {
     fn silences(&self) -> impl Iterator<Item = (WatchedKind, Duration)> {
         let silence =
             |fresh_at: &AtomicU64| self.started.elapsed().saturating_sub(Duration::from_millis(fresh_at.load(Relaxed)));
-        self.fresh_at
-            .iter()
-            .filter(|(source, _)| !self.is_absent(**source))
-            .map(move |(source, fresh_at)| (*source, silence(fresh_at)))
+        self.fresh_at.iter().map(move |(source, fresh_at)| (*source, silence(fresh_at)))
     }
 
     /// In the OpenMetrics text format.

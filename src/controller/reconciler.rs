@@ -14,7 +14,6 @@ use std::{
 };
 
 use futures::FutureExt;
-use jiff::Timestamp;
 use tokio::{
     sync::{mpsc, watch},
     time::{Instant, sleep_until, timeout},
@@ -25,10 +24,11 @@ use super::{
     leader_election::Leadership,
     metrics::Metrics,
     options::Options,
-    watch::{Cache, DiscoveryResult, DiscoveryTracker, PolicyTracker, RequestKinds, Versioned, WatchReport, Watcher},
+    policies::{Ledger, PolicyNews, PolicyTracker, Scene},
+    watch::{Cache, DiscoveryResult, DiscoveryTracker, Listings, RequestLists, Versioned, WatchReport, Watcher},
     watched_kind::WatchedKind,
     write::{
-        Cleanup, CleanupOutcome, Journal, ObjectWrite, StatusOutcome, StatusQueue, Undecided, WriteFailure,
+        Cleanup, CleanupOutcome, Departures, Journal, ObjectWrite, StatusOutcome, StatusQueue, Undecided, WriteFailure,
         WriteOutcome, WriteQueue,
     },
 };
@@ -36,7 +36,7 @@ use crate::{
     api::Kind,
     client::{ApiClient, CallError, Route},
     model::{
-        inputs::{Policy, Settings},
+        inputs::{Policy, RequestsAre, Settings},
         planner::Planner,
         rbac::{ObjectKind, ResourceId},
     },
@@ -56,7 +56,7 @@ pub enum Message {
     Written(ObjectWrite, WriteOutcome),
     StatusWritten(StatusOutcome),
     Discovery(DiscoveryResult),
-    PolicyProbed(Policy, Result<(), CallError>),
+    Policy(PolicyNews),
     CleanedUp(CleanupOutcome),
     Reread(WatchedKind, Result<Versioned, CallError>),
 }
@@ -88,14 +88,15 @@ pub struct Reconciler {
     planner: Planner,
     cache: Cache,
     discovery_tracker: DiscoveryTracker,
-    policy: PolicyTracker,
+    policies: PolicyTracker,
+    ledger: Ledger,
     queue: WriteQueue,
     statuses: StatusQueue,
-    request_kinds: RequestKinds,
+    departures: Departures,
     journal: Journal,
     cleanup: Cleanup,
-    /// Nothing is planned or written while any kind is in here. With each, whether its list has begun.
-    unlisted: BTreeMap<WatchedKind, bool>,
+    listings: Listings,
+    request_lists: RequestLists,
     /// While our kinds are being listed: the known resources that the list has yet to name.
     unconfirmed: BTreeMap<Kind, BTreeSet<ResourceId>>,
     rewound_at: Option<Instant>,
@@ -130,21 +131,22 @@ impl Reconciler {
             tokio::spawn(watcher.run(lists));
             (source, sender)
         };
+        let mut planner = Planner::new(settings.clone());
+        planner.set_requests(RequestsAre::Undecided);
         Self {
             lists: WatchedKind::all().map(start).collect(),
-            planner: Planner::new(settings),
+            planner,
             cache: Cache::default(),
             discovery_tracker: DiscoveryTracker::default(),
-            policy: PolicyTracker::default(),
+            policies: PolicyTracker::default(),
+            ledger: Ledger::default(),
             queue: WriteQueue::new(options.concurrency.into()),
             statuses: StatusQueue::default(),
-            request_kinds: RequestKinds::default(),
+            departures: Departures::default(),
             journal: Journal::default(),
             cleanup: Cleanup::new(options.request_retention),
-            unlisted: WatchedKind::all()
-                .filter(|source| source.optional().is_none())
-                .map(|source| (source, false))
-                .collect(),
+            listings: Listings::default(),
+            request_lists: RequestLists::Awaited { until: Instant::now() },
             unconfirmed: BTreeMap::new(),
             rewound_at: None,
             throttling_logged_at: None,
@@ -179,20 +181,26 @@ impl Reconciler {
                     self.planner.take_stale_statuses();
                     self.statuses.clear_backlog();
                     self.planner.take_judged_requests();
+                    self.planner.take_judged_users();
                 }
                 _ => {}
             }
             if let Some(read) = self.discovery_tracker.read_if_due(&self.api, &self.planner) {
                 self.spawn(read.map(Message::Discovery));
             }
-            let is_synced = self.unlisted.is_empty() && self.discovery_tracker.is_discovered();
-            let is_leading = is_synced && leadership.may_write();
+            let is_synced = self.listings.are_settled() && self.discovery_tracker.is_discovered();
+            if is_synced
+                && leadership.may_write()
+                && !self.ledger.is_open()
+                && self.discovery_tracker.is_published_known()
+            {
+                self.ledger.open(self.discovery_tracker.published_policies(), &self.planner);
+            }
+            let is_leading = is_synced && leadership.may_write() && self.ledger.is_open();
             if is_synced {
                 self.settle();
-                for policy in [Policy::Grants, Policy::Requests] {
-                    if let Some(probe) = self.policy.probe_if_due(policy, &self.api, &self.planner) {
-                        self.spawn(probe.map(move |answer| Message::PolicyProbed(policy, answer)));
-                    }
+                for probe in self.policies.start_probes(&self.api, &self.planner) {
+                    self.spawn(probe.map(Message::Policy));
                 }
                 self.reread_if_due();
                 if self.metrics.set_synced() {
@@ -203,8 +211,15 @@ impl Reconciler {
             if is_leading {
                 self.queue.concurrency_limit.yields_to_lease = leadership.is_throttled();
                 self.start_writes();
+                for write in self.policies.start_writes(&self.api.over(Route::OWN), &self.planner.inputs().settings) {
+                    self.spawn_as_leader(write.map(Message::Policy));
+                }
+                for user in self.planner.take_judged_users() {
+                    self.departures.follow(&user, &self.planner, &mut self.statuses);
+                }
                 self.follow_requests();
                 self.start_statuses();
+                self.discovery_tracker.set_policies(self.ledger.records(&self.planner, &self.statuses));
                 if let Some(write) = self.discovery_tracker.publish_if_due(&self.api, &self.planner) {
                     self.spawn(write.map(Message::Discovery));
                 }
@@ -235,9 +250,10 @@ impl Reconciler {
             .resources
             .all()
             .for_each(|resource| self.statuses.mark(resource.id.clone(), Instant::now()));
-        self.planner.report_all_requests();
+        self.planner.report_all();
         // A standby's watch may be dead, and acting on it could give back what the old leader revoked.
         if was_standby {
+            self.discovery_tracker.read_published_again();
             self.list_again(Kind::ALL.map(WatchedKind::Ours).into_iter().chain([WatchedKind::Namespace]));
         }
     }
@@ -245,10 +261,7 @@ impl Reconciler {
     /// Writes nothing until that is done.
     fn list_again(&mut self, sources: impl Iterator<Item = WatchedKind>) {
         for source in sources {
-            match source.optional() {
-                Some(kind) => self.request_kinds.want_list(kind),
-                None => drop(self.unlisted.insert(source, false)),
-            }
+            self.listings.want(source);
             self.lists.get(&source).inspect(|lists| lists.send_modify(|count| *count += 1));
         }
     }
@@ -265,9 +278,18 @@ impl Reconciler {
 
     fn settle(&mut self) {
         let started = Instant::now();
-        self.policy.judge(&mut self.planner, &mut self.discovery_tracker);
-        self.judge_request_kinds();
-        let keys = self.planner.settle(Timestamp::now());
+        let now = self.api.now();
+        self.planner.set_unreadable(self.listings.unreadable().filter_map(WatchedKind::as_source).collect());
+        self.request_lists = self.listings.of_requests(started);
+        self.policies.judge(!self.listings.unreadable().any(WatchedKind::is_for_admission), &mut self.planner, now);
+        let are_requests_listed = self.request_lists == RequestLists::Listed;
+        let scene = Scene { policies: &self.policies, statuses: &self.statuses, are_requests_listed, now };
+        self.ledger.settle(&scene, &mut self.planner);
+        self.judge_requests();
+        let keys = self.planner.settle(now);
+        let are_entitlements_known = self.awaits_request_lists().is_none();
+        self.policies.feed(&mut self.planner, are_entitlements_known, now);
+        self.policies.report(&self.planner.inputs().settings, &self.metrics);
         if !keys.is_empty() {
             self.metrics.count_reconcile(started.elapsed());
             self.gauges_due.get_or_insert(started + GAUGE_PERIOD);
@@ -290,6 +312,7 @@ impl Reconciler {
         while let Some((key, step)) = self.queue.next(&self.planner, now) {
             let known_up_to = self.cache.complete_up_to(key.kind);
             let mut write = ObjectWrite::new(key, step, &self.planner, known_up_to);
+            self.statuses.audit_log.begin(&write);
             // Grants that hang must not use up the streams that a revocation needs.
             let api = self.api.over(if write.revokes { Route::SHARED } else { Route::OWN });
             self.spawn_as_leader(async move {
@@ -312,10 +335,12 @@ impl Reconciler {
         if !self.queue.is_busy() || self.gauges_due.is_some_and(|due| due <= started) {
             self.planner.take_stale_statuses().into_iter().for_each(|id| self.statuses.mark(id, started));
         }
-        let undecided =
-            Undecided { policy: self.policy.is_undecided(Policy::Grants), requests: self.are_requests_undecided() };
+        let undecided = Undecided {
+            policy: self.policies.state(Policy::Grants).is_undecided(),
+            requests: self.are_requests_undecided(),
+        };
         let mut has_worked = false;
-        while self.statuses.next_wake(&self.queue).is_some_and(|time| time <= started)
+        while self.next_status().is_some_and(|time| time <= started)
             && (!has_worked || started.elapsed() < STATUS_SLICE)
         {
             has_worked = true;
@@ -328,6 +353,11 @@ impl Reconciler {
         if has_worked {
             self.statuses.rest(started.elapsed(), Instant::now());
         }
+    }
+
+    /// A status made without some kind would tell of problems that are none.
+    fn next_status(&self) -> Option<Instant> {
+        self.statuses.next_wake(&self.queue).filter(|_| self.planner.inputs().unreadable.is_empty())
     }
 
     fn spawn(&self, task: impl Future<Output = Message> + Send + 'static) {
@@ -365,6 +395,7 @@ impl Reconciler {
         let revocations = pending().filter(|(_, divergence)| divergence.revokes).count();
         self.metrics.set_queue_depths(revocations, pending().count() - revocations, self.statuses.depth());
         self.metrics.set_not_ready(|kind| self.statuses.not_ready(kind));
+        self.metrics.set_residual_access(|status| self.statuses.with_residual_access(status));
         self.metrics.set_requests(|phase| self.journal.count(phase));
         self.metrics.last_break_glass.set(self.journal.last_break_glass);
         self.metrics.concurrency.set(self.queue.concurrency_limit.limit() as i64);
@@ -375,14 +406,13 @@ impl Reconciler {
     fn next_wake(&self, is_synced: bool, is_leading: bool) -> Instant {
         let now = Instant::now();
         let timer = self.planner.next_timer().filter(|_| is_synced).map(|time| {
-            now + Duration::try_from(time.duration_since(Timestamp::now())).unwrap_or_default().min(CLOCK_CHECK)
+            now + Duration::try_from(time.duration_since(self.api.now())).unwrap_or_default().min(CLOCK_CHECK)
         });
         let cleanup = self.cleanup.next_wake(&self.planner).filter(|_| self.are_requests_known());
-        let writes = [self.queue.next_wake(now), self.statuses.next_wake(&self.queue), cleanup]
-            .into_iter()
-            .filter(|_| is_leading);
+        let writes = [self.queue.next_wake(now), self.next_status(), cleanup].into_iter().filter(|_| is_leading);
         let reread = if let Reread::PausedUntil(time) = self.reread { Some(time) } else { None };
-        let reads = [self.policy.next_wake(&self.planner), self.request_kinds.next_wake(), reread]
+        let lists = self.awaits_request_lists();
+        let reads = [self.policies.next_wake(&self.planner, is_leading, lists.is_none()), lists, reread]
             .into_iter()
             .filter(|_| is_synced);
         let others = [timer, self.gauges_due, self.discovery_tracker.next_wake(is_leading)];

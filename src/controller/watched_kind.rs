@@ -3,7 +3,7 @@
 use crate::{
     api::{API_VERSION, Kind},
     client::{JSON, METADATA_ONLY, api_path, encoding::protobuf},
-    model::rbac::ObjectKind,
+    model::{inputs::Source, rbac::ObjectKind},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -33,9 +33,26 @@ impl WatchedKind {
         api_path(api_version, namespace, plural, name)
     }
 
-    /// The kind, if the operator works without it.
-    pub fn optional(self) -> Option<Kind> {
-        if let Self::Ours(kind) = self { Some(kind).filter(|kind| kind.is_on_request()) } else { None }
+    pub fn plural(self) -> &'static str {
+        self.names().2
+    }
+
+    pub fn is_on_request(self) -> bool {
+        matches!(self, Self::Ours(kind) if kind.is_on_request())
+    }
+
+    pub fn is_for_admission(self) -> bool {
+        matches!(self, Self::Policy | Self::PolicyBinding)
+    }
+
+    /// `None` if standing access can be planned without it.
+    pub fn as_source(self) -> Option<Source> {
+        match self {
+            Self::Ours(kind) => (!kind.is_on_request()).then_some(Source::Ours(kind)),
+            Self::Native(kind) => Some(Source::Native(kind)),
+            Self::Namespace => Some(Source::Namespace),
+            _ => None,
+        }
     }
 
     /// The kinds that tenants write. The other inputs arrive whole, so that a plan is never made from half a list.

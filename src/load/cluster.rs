@@ -1,5 +1,7 @@
 //! Reads from a live cluster all that decides access. It needs neither the operator nor its CRDs.
 
+use std::collections::BTreeMap;
+
 use serde_json::Value;
 
 use super::{
@@ -11,7 +13,7 @@ use crate::{
     api::{Kind, Reason, Text},
     client::{CallError, Cluster, ClusterError, JSON, PublishedSettings, discovery, settings_config_map},
     model::{
-        inputs::{CheckedRecords, ClusterObjects, Policy, PolicyRevision, Settings, Snapshot},
+        inputs::{CheckedRecords, ClusterObjects, Policy, PolicyRecord, Settings, Snapshot},
         messages::{Finding, enumerate},
         rbac::ObjectKind,
     },
@@ -57,24 +59,18 @@ pub async fn read_cluster(cluster: &Cluster, flags: Settings) -> Result<Loaded, 
         findings
             .push(Finding::new(Reason::FlagsIgnored, "the operator's own settings are used, not the flags given here"));
     }
-    let (settings, revision) =
-        published.map_or((flags, None), |published| (published.settings, published.request_policy));
+    let (settings, records) =
+        published.map_or((flags, BTreeMap::new()), |published| (published.settings, published.policies));
     // With none of our resources in the cluster, the question is what they would do once all is installed.
-    let in_force = (true, Some(Timestamp::MIN));
+    let in_force = (true, Some(CheckedRecords::since(Timestamp::MIN)));
     let policies = if objects.resources.is_empty() {
-        Ok(in_force)
+        Ok(in_force.clone())
     } else {
-        read_admission_policies(cluster, &settings, revision).await
+        read_admission_policies(cluster, &settings, &records).await
     };
     let policies = unless_forbidden(policies, "the admission policy", "it is taken to be in force", &mut findings)?;
-    let (is_policy_enforced, requests_since) = policies.unwrap_or(in_force);
-    let snapshot = Snapshot {
-        objects,
-        settings,
-        is_policy_enforced,
-        checked: requests_since.map(CheckedRecords::since),
-        is_offline: false,
-    };
+    let (is_policy_enforced, checked) = policies.unwrap_or(in_force);
+    let snapshot = Snapshot { objects, settings, is_policy_enforced, checked, is_offline: false };
     Ok(Loaded { snapshot, locations: Locations::default(), findings })
 }
 
@@ -155,19 +151,23 @@ async fn find_published(
     Ok(None)
 }
 
-/// Whether the first is in force, and since when the one for requests has been.
+/// Whether the first is in force, and, if that for requests is, what has been checked.
 async fn read_admission_policies(
     cluster: &Cluster,
     settings: &Settings,
-    revision: Option<PolicyRevision>,
-) -> Result<(bool, Option<Timestamp>), CallError> {
+    records: &BTreeMap<Policy, PolicyRecord>,
+) -> Result<(bool, Option<CheckedRecords>), CallError> {
     let list = async |plural| {
         let found = cluster.api.get::<Value>(&format!("{ADMISSION}/{plural}"), JSON).await?;
         Ok::<_, CallError>(found["items"].as_array().cloned().unwrap_or_default())
     };
     let (policies, bindings) =
         (list("validatingadmissionpolicies").await?, list("validatingadmissionpolicybindings").await?);
-    let [grants, requests] =
-        [Policy::Grants, Policy::Requests].map(|policy| policy.find_sound(settings, &policies, &bindings));
-    Ok((grants.is_some(), requests.map(|sound| sound.holds_since(sound.record(revision, Timestamp::now()).as_ref()))))
+    let checked = |policy: Policy| {
+        Some(policy.find_sound(settings, &policies, &bindings)?.checked(records.get(&policy), cluster.api.now()))
+    };
+    // With no start, the operator has seen a dry run get through.
+    let [grants, requests] = [Policy::Grants, Policy::Requests].map(|it| checked(it).filter(|it| it.since.is_some()));
+    let records = checked(Policy::Records).or_else(|| Some(records.get(&Policy::Records)?.checked.clone()));
+    Ok((grants.is_some(), requests.map(|requests| CheckedRecords { requests, records: records.unwrap_or_default() })))
 }

@@ -2,6 +2,7 @@
 
 mod admission_policy;
 mod checked;
+mod enforcement;
 mod label_index;
 mod namespaces;
 mod resource;
@@ -15,8 +16,11 @@ use std::{
     sync::Arc,
 };
 
-pub use admission_policy::{Policy, PolicyRevision, SoundPolicy};
+pub use admission_policy::{
+    PROBE, Policy, PolicyRecord, REVIEWED, Revision, SoundPolicy, TAKES_HOLD, after_taking_hold,
+};
 pub use checked::{Checked, CheckedRecords, RequestsAre};
+pub use enforcement::{Enforcement, Lapse};
 use jiff::Timestamp;
 pub use label_index::LabelIndex;
 pub use namespaces::{NAME_LABEL, Namespace, Namespaces, is_mistyped_namespace};
@@ -26,8 +30,16 @@ pub use settings::Settings;
 pub use snapshot::{ClusterObjects, Snapshot};
 pub use unknown::{BoundRoleRef, Extent, Unknown};
 
-use super::rbac::{Discovery, GroupMembers, ObjectKey, RbacStore, Subject};
-use crate::api::Text;
+use super::rbac::{Discovery, GroupMembers, ObjectKey, ObjectKind, RbacStore, Subject};
+use crate::api::{Kind, Text};
+
+/// A kind that plans are made from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Source {
+    Ours(Kind),
+    Native(ObjectKind),
+    Namespace,
+}
 
 #[derive(Default)]
 pub struct Inputs {
@@ -38,6 +50,10 @@ pub struct Inputs {
     pub is_policy_enforced: bool,
     pub requests: RequestsAre,
     pub checked: CheckedRecords,
+    /// The kinds that the operator may not list, or whose CRD is missing. The plan is then a guess.
+    pub unreadable: BTreeSet<Source>,
+    /// Of the policies that the operator fills. A command has none, and takes them to be in force.
+    pub enforcement: BTreeMap<Policy, Enforcement>,
     pub discovery: Discovery,
     pub resources: Resources,
     pub namespaces: Namespaces,
@@ -65,7 +81,12 @@ impl Inputs {
 
     /// Whether every kind has been read, so that what is not here does not exist.
     pub fn is_whole(&self) -> bool {
-        self.requests != RequestsAre::Undecided
+        self.requests != RequestsAre::Undecided && self.unreadable.is_empty()
+    }
+
+    /// See [`Enforcement::lapse`].
+    pub fn lapse(&self, policy: Policy, item: &str, is_listed: bool) -> Option<Lapse> {
+        self.enforcement.get(&policy)?.lapse(item, is_listed)
     }
 
     pub fn is_offline(&self) -> bool {

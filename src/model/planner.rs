@@ -3,6 +3,7 @@
 //! Setters only note what a change touches. [`Planner::settle`] then redoes that much and no more: roles, then
 //! grants, then each affected namespace as a whole, since rank and overrides make grants there depend on one another.
 
+mod blind_steps;
 mod desired;
 mod dirty;
 mod divergence;
@@ -31,8 +32,11 @@ pub use write_order::{Step, Urgency};
 
 use super::{
     collections::FastSet,
-    grants::{Dependency, Ground, Judge, NamespaceContext, plan_service_account, without_excess},
-    inputs::{CheckedRecords, Inputs, RequestsAre, Resource, Settings, Snapshot, Unknown},
+    grants::{
+        Dependency, Ground, Judge, NamespaceContext, digest, is_offboarded, plan_service_account, why_inactive,
+        without_excess,
+    },
+    inputs::{CheckedRecords, Enforcement, Inputs, Policy, RequestsAre, Resource, Settings, Snapshot, Source, Unknown},
     rbac::{Discovery, ObjectBody, ObjectKey, RbacObject, ResourceId},
     roles::{built_in_permissions, cluster_role},
 };
@@ -47,6 +51,8 @@ pub struct Planner {
     dirty: Dirty,
     /// The requests that have been judged since they were last asked for.
     judged_requests: BTreeSet<Text>,
+    /// The same for the AppUsers that may have been off-boarded or let in again.
+    judged_users: Vec<ResourceId>,
 }
 
 impl Planner {
@@ -165,6 +171,50 @@ impl Planner {
         }
     }
 
+    pub fn set_unreadable(&mut self, sources: BTreeSet<Source>) {
+        if self.inputs().unreadable != sources {
+            self.plan.inputs.unreadable = sources;
+            self.plan.requests.redo_all();
+        }
+    }
+
+    pub fn set_enforcement(&mut self, policy: Policy, enforcement: Enforcement) {
+        if self.inputs().enforcement.get(&policy) != Some(&enforcement) {
+            let before = self.plan.inputs.enforcement.insert(policy, enforcement);
+            self.invalidator().redo_enforcement(policy, &before.unwrap_or_default());
+        }
+    }
+
+    /// Has a grant keep out those whom its stored status lists in `offboarded`.
+    pub fn recall(&mut self, grant: &ResourceId, digests: Vec<Text>) {
+        if !digests.is_empty() {
+            self.plan.offboarding.remember(grant, digests);
+            self.dirty.grants.insert(grant.clone());
+            self.dirty.namespace_plans.extend(
+                self.plan
+                    .grants
+                    .get(grant)
+                    .into_iter()
+                    .flat_map(|state| state.outcomes.namespace_subjects().keys().cloned()),
+            );
+        }
+    }
+
+    /// Call before an AppUser is changed or removed. If it is off-boarded, the grants that name it go on keeping it out.
+    pub fn remember_departure(&mut self, id: &ResourceId) {
+        let Plan { inputs, grants, offboarding, .. } = &mut self.plan;
+        let user = inputs.resources.get(id).filter(|user| is_offboarded(user, inputs.now));
+        let Some(identity) = user.and_then(|user| user.subject.as_ref()).map(|it| it.identity()) else { return };
+        let by_namespace = grants
+            .with_namespace_subjects()
+            .filter(|(_, it)| it.outcomes.namespaces_naming(&identity).next().is_some());
+        for grant in grants.dependents_of(&Dependency::Identity(identity.clone())).chain(by_namespace.map(|(id, _)| id))
+        {
+            offboarding.remember(grant, [digest(&identity)]);
+            self.dirty.remembering.insert(grant.clone());
+        }
+    }
+
     pub fn add_unknowns(&mut self, unknowns: Vec<Unknown>) {
         self.plan.inputs.unknowns.extend(unknowns);
     }
@@ -212,7 +262,13 @@ impl Planner {
         take(&mut self.judged_requests)
     }
 
-    pub fn report_all_requests(&mut self) {
+    pub fn take_judged_users(&mut self) -> Vec<ResourceId> {
+        take(&mut self.judged_users)
+    }
+
+    /// Has every request and user count as judged anew.
+    pub fn report_all(&mut self) {
+        self.judged_users.extend(self.plan.inputs.resources.of_kind(Kind::AppUser).map(|it| it.id.clone()));
         self.judged_requests.extend(self.plan.inputs.resources.of_kind(Kind::AppRequest).map(|it| it.id.name.clone()));
     }
 
@@ -242,6 +298,13 @@ impl Planner {
             self.timers.remove(&timer);
         }
         self.timers.extend(new.iter().flat_map(times));
+        for (key, is_read) in (old.iter().flat_map(|it| it.label_keys()).map(|key| (key, false)))
+            .chain(new.iter().flat_map(|it| it.label_keys()).map(|key| (key, true)))
+        {
+            let readers = self.plan.label_keys.remove(key).unwrap_or_default();
+            let readers = if is_read { readers + 1 } else { readers.saturating_sub(1) };
+            self.plan.label_keys.extend((readers > 0).then(|| (key.clone(), readers)));
+        }
         if old.is_some() != new.is_some() {
             self.dirty.statuses.names.insert(id.kind);
         }
@@ -273,6 +336,7 @@ impl Planner {
         self.settle_cluster_roles();
         self.settle_namespaces();
         self.settle_permissions();
+        self.settle_offboarding();
     }
 
     /// The clock never runs backwards here, so a correction cannot renew an expired grant.
@@ -315,13 +379,16 @@ impl Planner {
         let accounts = self.dirty.namespaces.iter().flat_map(|name| self.plan.users.accounts_in(name));
         self.dirty.identities.extend(accounts.cloned());
         for identity in take(&mut self.dirty.identities) {
-            let Plan { inputs, users, desired, .. } = &mut self.plan;
+            let Plan { inputs, users, desired, offboarding, .. } = &mut self.plan;
             let ids: Vec<_> = users.named(&identity).map(|name| ResourceId::cluster(Kind::AppUser, name)).collect();
             if let Some(key) = identity.account_key() {
                 let users = ids.iter().filter_map(|id| inputs.resources.get(id)).map(Arc::as_ref);
                 let account = plan_service_account(&key, users, inputs, &desired.objects);
                 desired.set(key, account);
             }
+            let mut own = ids.iter().filter_map(|id| inputs.resources.get(id));
+            offboarding.set(&identity, own.any(|user| is_offboarded(user, inputs.now)));
+            self.judged_users.extend_from_slice(&ids);
             self.dirty.statuses.resources.extend(ids);
             self.plan.requests.redo(&Ground::Identity(identity.clone()));
             self.invalidator().redo_identity(identity);
@@ -353,7 +420,34 @@ impl Planner {
         for id in take(&mut dirty.grants) {
             plan.grants.replace(&id, plan.resolve_grant(&id), dirty);
             plan.desired.replace_owned(&id, plan.cluster_objects(&id));
+            dirty.remembering.extend(plan.offboarding.remembered(&id).map(|_| id.clone()));
             dirty.statuses.resources.insert(id);
+        }
+    }
+
+    fn settle_offboarding(&mut self) {
+        for id in take(&mut self.dirty.remembering) {
+            let Plan { inputs, grants, quotas, .. } = &self.plan;
+            // Only a grant that was resolved whole is known to have dropped someone.
+            let is_unresolved = |grant: &Arc<Resource>| {
+                let is_asleep = grants
+                    .get(&id)
+                    .is_some_and(|it| it.notes.inactive.is_some() && !it.grant.from_namespace.is_empty());
+                grant.spec.is_none() || quotas.leaves_out(&id) || is_asleep || !inputs.unreadable.is_empty()
+            };
+            if !inputs.resources.get(&id).is_some_and(is_unresolved) {
+                self.plan.offboarding.keep_only(&id, self.plan.offboarded_from(&id));
+                self.dirty.statuses.resources.insert(id);
+            }
+        }
+        if take(&mut self.dirty.groups)
+            && let Some(old) = self.plan.granted_groups.take()
+            && old != self.plan.granted_groups()
+        {
+            let inactive =
+                |user: &&Arc<Resource>| why_inactive(user, &self.plan.inputs.settings, self.plan.inputs.now).is_some();
+            let users = self.plan.inputs.resources.of_kind(Kind::AppUser).filter(inactive);
+            self.dirty.statuses.resources.extend(users.map(|user| user.id.clone()));
         }
     }
 
@@ -367,6 +461,11 @@ impl Planner {
 
     fn settle_namespaces(&mut self) {
         let mut names = Vec::from_iter(take(&mut self.dirty.namespace_plans));
+        let by_namespace =
+            self.plan.grants.with_namespace_subjects().map(|(id, _)| id).take_while(|_| !names.is_empty());
+        self.dirty
+            .remembering
+            .extend(by_namespace.filter(|id| self.plan.offboarding.remembered(id).is_some()).cloned());
         // The sets that this fills are sorted by namespace, and fill faster in order.
         names.sort_unstable();
         let namespace_plans = plan_namespaces(&self.plan, names);

@@ -1,11 +1,13 @@
 //! Each resource's status, from the plan and the live objects.
 
+mod admission;
 mod binding;
 mod catalog;
 mod draft;
 mod entitlement;
 mod namespace_subjects;
 mod request;
+mod residual_access;
 mod role;
 mod rule_warnings;
 mod scope;
@@ -13,11 +15,13 @@ mod user;
 
 use std::mem::take;
 
+use admission::tell_of_admission;
 use binding::binding_details;
 use catalog::catalog_details;
 use draft::{LONGEST_MESSAGE, StatusDraft, conflict, distinct};
 use entitlement::entitlement_details;
 use request::request_details;
+pub use residual_access::why_writes_remain;
 use role::role_details;
 pub use rule_warnings::{misleading_words, unknown_resources};
 use scope::scope_details;
@@ -115,6 +119,7 @@ impl<'a> StatusBuilder<'a> {
             Finding::new(Reason::InvalidSpec, format!("{message} (until this is mended, {effect})")).in_field(path)
         };
         draft.problems.extend(resource.errors.iter().map(invalid));
+        let awaits_admission = tell_of_admission(plan, resource, &mut draft);
         let details = match resource.id.kind {
             Kind::AppCatalog => Details::Catalog(catalog_details(plan, resource, &mut draft)),
             Kind::AppRole => Details::Role(role_details(plan, resource, &mut draft)),
@@ -128,7 +133,8 @@ impl<'a> StatusBuilder<'a> {
             Kind::AppDecision => Details::None,
         };
 
-        let is_waiting = plan.quotas.unread().contains(&resource.id)
+        let is_waiting = awaits_admission
+            || plan.quotas.unread().contains(&resource.id)
             || resource.opens_at().is_some_and(|time| time > plan.inputs.now);
         let (mut pending, mut failed) = (usize::from(is_waiting), Vec::new());
         // Disabling or limiting a user is not done until they have left the bindings.

@@ -20,6 +20,20 @@
   annotations:
     summary: A grant or a user is past its expiry
     description: "{{ $labels.pod }} has not acted on an expiry. Check its clock and its log."
+- alert: RolewrightPolicyMissing
+  expr: rolewright_policy_missing{SELECTOR} > 0 and ignoring (policy) rolewright_leader{SELECTOR} == 1
+  for: 5m
+  labels: {severity: critical}
+  annotations:
+    summary: One of Rolewright's admission policies is not in force
+    description: "It is the policy for {{ $labels.policy }}. The log of {{ $labels.pod }} says why, and what is off meanwhile."
+- alert: RolewrightResidualAccess
+  expr: rolewright_users_with_residual_access{SELECTOR} > 0 and ignoring (status) rolewright_leader{SELECTOR} == 1
+  for: 15m
+  labels: {severity: warning}
+  annotations:
+    summary: Someone who was off-boarded has, or may have, access left
+    description: "{{ $value }} users have ResidualAccess={{ $labels.status }}. `kubectl get appusers` shows who."
 - alert: RolewrightWatchStale
   expr: rolewright_watch_staleness_seconds{SELECTOR} > STALE_SECONDS
   for: 2m

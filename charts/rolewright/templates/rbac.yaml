@@ -8,10 +8,7 @@ metadata:
     {{- include "rolewright.labels" . | nindent 4 }}
 rules:
   - apiGroups: [rolewright.dev]
-    resources: {{ include "rolewright.resources" . }}
-    verbs: [get, list, watch]
-  - apiGroups: [rolewright.dev]
-    resources: {{ include "rolewright.requestResources" . }}
+    resources: [approles, appusers, clusterapprolebindings, approlebindings, appscopes, appcatalogs, appentitlements, apprequests, appdecisions]
     verbs: [get, list, watch]
   - apiGroups: [rolewright.dev]
     resources:
@@ -46,6 +43,18 @@ rules:
   - apiGroups: [admissionregistration.k8s.io]
     resources: [validatingadmissionpolicies, validatingadmissionpolicybindings]
     verbs: [list, watch]
+  # The operator writes usernames, label keys and the guard on its CRDs into these.
+  - apiGroups: [admissionregistration.k8s.io]
+    resources: [validatingadmissionpolicies]
+    resourceNames:
+      {{- range list "offboarded" "namespaces" "crds" }}
+      - {{ include "rolewright.fedPolicyName" (list $ .) }}
+      {{- end }}
+    verbs: [create, patch]
+  - apiGroups: [admissionregistration.k8s.io]
+    resources: [validatingadmissionpolicybindings]
+    resourceNames: [{{ include "rolewright.fedPolicyName" (list . "crds") }}]
+    verbs: [create, patch]
   - apiGroups: [""]
     resources: [serviceaccounts]
     verbs: [get, list, watch, create, patch, delete]
@@ -91,7 +100,7 @@ rules:
     resources: [leases]
     resourceNames: [rolewright]
     verbs: [get, update]
-  # The operator publishes its settings here, for the command line.
+  # The operator publishes its settings here, for the command line, and tries the policies that it writes by dry runs.
   - apiGroups: [""]
     resources: [configmaps]
     verbs: [create]

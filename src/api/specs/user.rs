@@ -41,14 +41,16 @@ pub struct AppUserSpec {
     /// A ServiceAccount, in place of `username`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub service_account: Option<ServiceAccountRef>,
-    /// The user's groups at the identity provider. Used for reporting only: listing a group grants nothing.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    /// The user's groups at the identity provider. Used for reporting only: listing a group grants nothing. `[]` says that
+    /// there are none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(length(max = 512), inner(length(min = 1, max = 512)))]
-    pub groups: Vec<Text>,
-    /// Takes the user out of every binding.
+    pub groups: Option<Vec<Text>>,
+    /// Takes the user out of every binding, has the API server refuse their writes, and ends the tokens of a created
+    /// ServiceAccount.
     #[serde(default, skip_serializing_if = "is_false")]
     pub disabled: bool,
-    /// When the user leaves every binding (RFC 3339).
+    /// From when the user counts as disabled (RFC 3339).
     #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "time::deserialize")]
     #[schemars(with = "Option<String>", length(max = 64), extend("format" = "date-time"))]
     pub expires_at: Option<Timestamp>,

@@ -22,6 +22,10 @@ pub struct EntitlementDetails {
     /// Subjects that are named or selected, but left out, and why.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub excluded: Vec<StatusCause>,
+    /// The operator's record of those who are left out because they were disabled or expired, as digests of their
+    /// usernames. It keeps them out when their AppUser is deleted.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub offboarded: Vec<Text>,
     /// Rights of the role that are worth more than they look.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub risks: Vec<Risk>,

@@ -5,20 +5,20 @@ use std::{
     time::Duration,
 };
 
-use jiff::Timestamp;
 use tokio::time::Instant;
 
 use super::{Message, Reconciler};
 use crate::{
     api::{Kind, Text},
     controller::{
+        policies::Seen,
         watch::{Versioned, WatchReport, WatchedObject},
         watched_kind::WatchedKind,
         write::{FailureCause, ObjectWrite, WriteFailure, WriteOutcome},
     },
     model::{
         planner::is_stored_as_sent,
-        rbac::{ObjectKind, RbacObject, ResourceId},
+        rbac::{RbacObject, ResourceId},
     },
 };
 
@@ -30,19 +30,22 @@ impl Reconciler {
         match message {
             Message::Watched(source, WatchReport::ListStarted) => self.start_list(source),
             Message::Watched(source, WatchReport::Listed(items, version)) => self.listed(source, items, version),
-            Message::Watched(source, WatchReport::Changed(changes)) => self.changed(source, changes.into_iter()),
-            Message::Watched(WatchedKind::Policy, WatchReport::Resumed) => self.policy.doubt(),
+            Message::Watched(source, WatchReport::Changed(changes)) => {
+                self.changed(source, changes.into_iter(), Seen::Written)
+            }
+            Message::Watched(WatchedKind::Policy, WatchReport::Resumed) => self.policies.doubt(),
             Message::Watched(_, WatchReport::Resumed) => {}
             Message::Watched(_, WatchReport::Rewound) => self.distrust_caches(),
-            Message::Watched(source, WatchReport::Absent) => {
-                source.optional().into_iter().for_each(|it| self.request_kinds.refuse(it))
-            }
+            Message::Watched(source, WatchReport::Refused) => self.listings.refuse(source, Instant::now()),
+            Message::Watched(source, WatchReport::Current) => self.policies.note_current(source, self.api.now()),
+            Message::Watched(_, WatchReport::SettingsGone) => self.discovery_tracker.publish_again(),
             Message::Written(write, outcome) => {
                 let failure = self.written(&write, outcome);
+                self.statuses.audit_log.end(&write).into_iter().for_each(|id| self.statuses.mark(id, Instant::now()));
                 self.landed.push((write, failure));
             }
             Message::StatusWritten(finished) => self.statuses.finish(finished, &mut self.queue, Instant::now()),
-            Message::PolicyProbed(policy, answer) => self.policy.receive(policy, answer, &self.planner),
+            Message::Policy(news) => self.policies.receive(news, &self.planner.inputs().settings, &self.metrics),
             Message::CleanedUp(outcome) => self.cleanup.finish(outcome),
             Message::Reread(source, answer) => self.receive_reread(source, answer),
             Message::Discovery(report) => self.discovery_tracker.receive(report, &mut self.planner, &self.metrics),
@@ -51,7 +54,7 @@ impl Reconciler {
 
     /// What one kind's history has shown holds for all, and a plan from the old and the new together is neither.
     fn distrust_caches(&mut self) {
-        if !self.unlisted.is_empty() || self.rewound_at.is_some_and(|time| time.elapsed() < PAUSE) {
+        if !self.listings.are_settled() || self.rewound_at.is_some_and(|time| time.elapsed() < PAUSE) {
             return;
         }
         tracing::warn!("the cluster's history has gone back, as after a restore of etcd; reading everything again");
@@ -62,12 +65,11 @@ impl Reconciler {
     }
 
     fn start_list(&mut self, source: WatchedKind) {
-        self.unlisted.entry(source).and_modify(|has_begun| *has_begun = true);
+        self.listings.begin(source);
         match source {
             WatchedKind::Native(kind) => self.cache.start_list(kind, &self.planner),
             WatchedKind::Ours(kind) => {
                 self.statuses.start_list(kind);
-                self.request_kinds.start_list(kind);
                 self.unconfirmed
                     .insert(kind, self.planner.inputs().resources.of_kind(kind).map(|it| it.id.clone()).collect());
             }
@@ -85,12 +87,14 @@ impl Reconciler {
             list_version.inspect(|version| self.cache.finish_list(kind, *version, &mut self.planner));
         } else {
             self.forget_all_but(source, &items, list_version.is_some());
-            self.changed(source, items.into_iter().map(|seen| (seen, false)));
+            self.changed(source, items.into_iter().map(|seen| (seen, false)), Seen::Listed);
         }
-        if list_version.is_some() && self.unlisted.get(&source) == Some(&true) {
-            self.unlisted.remove(&source);
+        if list_version.is_some() {
+            self.listings.finish(source);
+            if source.is_for_admission() {
+                self.policies.note_current(source, self.api.now());
+            }
         }
-        source.optional().filter(|_| list_version.is_some()).inspect(|kind| self.request_kinds.finish_list(*kind));
     }
 
     /// Objects deleted while no watch was there to say so are known only by their absence from the next list.
@@ -116,58 +120,60 @@ impl Reconciler {
                 let gone: Vec<_> = known.filter(|name| !listed.contains(*name)).cloned().collect();
                 gone.iter().for_each(|name| self.planner.set_namespace(name, None));
             }
-            WatchedKind::Policy | WatchedKind::PolicyBinding => self.policy.clear(source),
+            WatchedKind::Policy | WatchedKind::PolicyBinding => self.policies.clear(source),
             _ => self.discovery_tracker.clear(source),
         }
     }
 
     pub(super) fn forget(&mut self, id: &ResourceId) {
         self.cleanup.forget(id);
+        self.ledger.vetting.forget(id);
+        self.departures.forget(id);
+        self.planner.remember_departure(id);
         self.planner.remove_resource(id);
         self.statuses.remove(id);
     }
 
     /// Takes each object, and whether it is gone.
-    fn changed(&mut self, source: WatchedKind, changes: impl Iterator<Item = (Versioned, bool)>) {
-        if matches!(
-            source,
-            WatchedKind::CustomResourceDefinition
-                | WatchedKind::Native(ObjectKind::ClusterRole | ObjectKind::ClusterRoleBinding)
-        ) {
-            self.retry_refused_kinds();
-        }
+    fn changed(&mut self, source: WatchedKind, changes: impl Iterator<Item = (Versioned, bool)>, how: Seen) {
         let mut namespaces = BTreeSet::new();
         for (seen, is_gone) in changes {
             if let WatchedObject::Ours { resource, .. } = &seen.item {
                 namespaces.extend(resource.id.namespace.clone());
             }
-            self.change(source, seen, is_gone);
+            self.change(source, seen, is_gone, how);
         }
-        namespaces.iter().for_each(|namespace| self.planner.shed_excess(namespace, Timestamp::now()));
+        namespaces.iter().for_each(|namespace| self.planner.shed_excess(namespace, self.api.now()));
     }
 
-    fn change(&mut self, source: WatchedKind, Versioned { version, item }: Versioned, is_gone: bool) {
+    fn change(&mut self, source: WatchedKind, Versioned { version, item }: Versioned, is_gone: bool, how: Seen) {
         match item {
             WatchedObject::Ours { resource, .. } if is_gone || !resource.counts() => self.forget(&resource.id),
             WatchedObject::Ours { resource, .. } if !resource.id.kind.has_status() => {
                 self.planner.set_resource(*resource)
             }
-            WatchedObject::Ours { resource, status } => {
+            WatchedObject::Ours { resource, status, offboarded, review } => {
                 let is_edited = status.observed_generation != Some(resource.meta.generation);
                 self.statuses.observe(&resource.id, status, version, Instant::now());
                 if is_edited && resource.id.kind == Kind::AppUser {
                     self.statuses.hurry(&resource.id, Instant::now());
                 }
-                self.planner.set_resource(*resource);
+                let known = self.planner.inputs().resources.get(&resource.id).cloned();
+                let resource = self.ledger.vetting.observe(*resource, review, how, known.as_deref());
+                if known.is_some_and(|known| known.spec != resource.spec) {
+                    self.planner.remember_departure(&resource.id);
+                }
+                if how == Seen::Listed {
+                    self.planner.recall(&resource.id, offboarded);
+                }
+                self.planner.set_resource(resource);
             }
             WatchedObject::Native(key, object) => {
                 self.cache.watched(&key, (!is_gone).then_some(object), version, &mut self.planner)
             }
             WatchedObject::Namespace(name, labels) => self.planner.set_namespace(&name, labels.filter(|_| !is_gone)),
-            WatchedObject::Other(name, object)
-                if matches!(source, WatchedKind::Policy | WatchedKind::PolicyBinding) =>
-            {
-                self.policy.set(source, name, (!is_gone).then_some(object));
+            WatchedObject::Other(name, object) if source.is_for_admission() => {
+                self.policies.set(source, name, (!is_gone).then_some(object));
             }
             WatchedObject::Other(name, object) => {
                 self.discovery_tracker.set(source, name, (!is_gone).then_some(object))

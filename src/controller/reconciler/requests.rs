@@ -3,33 +3,53 @@
 use tokio::time::Instant;
 
 use super::{GAUGE_PERIOD, Message, Reconciler};
-use crate::{api::Kind, client::Route, controller::watched_kind::WatchedKind, model::inputs::Policy};
+use crate::{
+    api::Kind,
+    client::Route,
+    controller::{policies::PolicyState, watch::RequestLists},
+    model::inputs::{Policy, RequestsAre},
+};
 
 impl Reconciler {
-    pub(super) fn judge_request_kinds(&mut self) {
-        self.request_kinds.judge(&self.policy, &mut self.planner);
-        if self.planner.inputs().is_whole() {
-            // Their statuses could not be written either.
-            let refused = self.request_kinds.refused().flat_map(|kind| self.planner.inputs().resources.of_kind(kind));
-            let ids: Vec<_> = refused.map(|resource| resource.id.clone()).collect();
-            ids.iter().for_each(|id| self.forget(id));
+    pub(super) fn judge_requests(&mut self) {
+        let (policy, inputs) = (self.policies.state(Policy::Requests), self.planner.inputs());
+        let is_used = inputs.resources.has_any(Kind::AppEntitlement);
+        let state = match self.request_lists {
+            _ if policy.has_lapsed() => RequestsAre::Off,
+            RequestLists::Lost(_) => RequestsAre::Off,
+            RequestLists::Awaited { .. } => RequestsAre::Undecided,
+            RequestLists::Listed if !self.ledger.has_judged_requests() => RequestsAre::Undecided,
+            RequestLists::Listed if matches!(policy, PolicyState::Inherited(_)) && is_used => RequestsAre::Undecided,
+            RequestLists::Listed if policy.is_in_force() => RequestsAre::On,
+            RequestLists::Listed if is_used && inputs.requests == RequestsAre::Undecided => RequestsAre::Undecided,
+            RequestLists::Listed => RequestsAre::Off,
+        };
+        match self.request_lists {
+            _ if state == inputs.requests => {}
+            RequestLists::Lost(source) => {
+                tracing::warn!("requests are off, because {} cannot be listed", source.plural())
+            }
+            _ if state == RequestsAre::On => tracing::info!("requests are on"),
+            _ => {}
         }
+        self.planner.set_requests(state);
     }
 
-    /// For a change that may have brought a CRD, or the right to list its kind.
-    pub(super) fn retry_refused_kinds(&self) {
-        let refused = self.request_kinds.refused().filter_map(|kind| self.lists.get(&WatchedKind::Ours(kind)));
-        refused.for_each(|lists| lists.send_modify(|_| ()));
+    /// Until when the lists of entitlements, requests and decisions are waited for, while they are.
+    pub(super) fn awaits_request_lists(&self) -> Option<Instant> {
+        if let RequestLists::Awaited { until } = self.request_lists { Some(until) } else { None }
     }
 
     pub(super) fn are_requests_undecided(&self) -> bool {
         let inputs = self.planner.inputs();
         let has_entitlements = || inputs.resources.has_any(Kind::AppEntitlement);
-        !inputs.is_whole() || (self.policy.is_undecided(Policy::Requests) && has_entitlements())
+        !inputs.is_whole()
+            || self.ledger.vetting.has_unvetted()
+            || (self.policies.state(Policy::Requests).is_undecided() && has_entitlements())
     }
 
     pub(super) fn are_requests_known(&self) -> bool {
-        self.request_kinds.are_listed() && !self.are_requests_undecided()
+        self.request_lists == RequestLists::Listed && !self.are_requests_undecided()
     }
 
     pub(super) fn follow_requests(&mut self) {

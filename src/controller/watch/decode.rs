@@ -18,7 +18,7 @@ use crate::{
     },
     controller::watched_kind::WatchedKind,
     model::{
-        inputs::{Resource, ResourceMeta},
+        inputs::{REVIEWED, Resource, ResourceMeta},
         rbac::{Manifest, Metadata, ObjectKey, ObjectKind, RbacObject},
         status::PreviousCondition,
     },
@@ -34,6 +34,10 @@ pub enum WatchedObject {
     Ours {
         resource: Box<Resource>,
         status: StoredStatus,
+        /// The status's digests of those whom a grant keeps out.
+        offboarded: Vec<Text>,
+        /// A digest of the annotation by which an author vouches for it.
+        review: Option<u64>,
     },
     Native(ObjectKey, Arc<RbacObject>),
     /// No labels: it is terminating.
@@ -50,14 +54,20 @@ pub struct StoredStatus {
     pub conditions: Vec<PreviousCondition>,
     /// A request's phase, and how many approvals counted.
     pub progress: Option<(Phase, usize)>,
+    pub approvers: Vec<Text>,
+}
+
+fn digest(value: &impl Hash) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    hasher.finish()
 }
 
 impl StoredStatus {
     pub fn of(status: &Value) -> Self {
-        let mut hasher = DefaultHasher::new();
-        status.hash(&mut hasher);
         Self {
-            digest: hasher.finish(),
+            digest: digest(status),
+            approvers: Vec::deserialize(&status["approvers"]).unwrap_or_default(),
             observed_generation: status["observedGeneration"].as_i64(),
             conditions: Vec::deserialize(&status["conditions"]).unwrap_or_default(),
             progress: Phase::deserialize(&status["phase"])
@@ -144,10 +154,15 @@ fn decode_json(source: WatchedKind, json: &[u8]) -> Result<Versioned, CallError>
         raw.map_or(Value::Null, |raw| serde_json::from_str(raw.get()).unwrap_or_else(|error| error.to_string().into()))
     };
     let version = parse_version(&metadata.resource_version)?;
+    let annotations = metadata.annotations.as_ref().filter(|raw| raw.get().contains(REVIEWED));
+    let review = value(annotations.map(Box::as_ref)).get(REVIEWED).map(digest);
+    let status = value(status);
     let (id, meta) = ResourceMeta::of(kind, metadata);
     let item = WatchedObject::Ours {
         resource: Box::new(Resource::new(id, meta, &value(spec))),
-        status: StoredStatus::of(&value(status)),
+        status: StoredStatus::of(&status),
+        offboarded: Vec::deserialize(&status["offboarded"]).unwrap_or_default(),
+        review,
     };
     Ok(Versioned { version, item })
 }

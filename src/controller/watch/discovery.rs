@@ -18,7 +18,11 @@ use crate::{
         metrics::{Metrics, Verb},
         watched_kind::WatchedKind,
     },
-    model::{inputs::PolicyRevision, planner::Planner, rbac::Discovery},
+    model::{
+        inputs::{Policy, PolicyRecord},
+        planner::Planner,
+        rbac::Discovery,
+    },
 };
 
 /// Discovery lags behind CRDs and APIServices, so after a change it is read again at growing intervals. The last one
@@ -34,8 +38,8 @@ const READ_AFTER: [Duration; 6] = [
 const RETRY_AFTER: Duration = Duration::from_secs(2);
 
 pub enum DiscoveryResult {
-    /// With what is published, on the first reading.
-    Read(Result<(DiscoveryReading, Option<PublishedSettings>), CallError>),
+    /// With what is published, where that was asked for.
+    Read(Result<DiscoveryReading, CallError>, Option<Result<Option<PublishedSettings>, CallError>>),
     Wrote(PublishedSettings, Result<(), CallError>),
 }
 
@@ -50,7 +54,16 @@ pub struct DiscoveryTracker {
 
     published: Option<PublishedSettings>,
     publish_at: Option<Instant>,
-    request_policy: Option<PolicyRevision>,
+    is_published_known: bool,
+    is_published_stale: bool,
+    policies: BTreeMap<Policy, PolicyRecord>,
+}
+
+fn lack(action: &str) -> String {
+    format!(
+        "the operator lacks the right to {action} ConfigMap {}; install its Role as it is shipped",
+        settings_config_map::NAME
+    )
 }
 
 impl DiscoveryTracker {
@@ -68,19 +81,29 @@ impl DiscoveryTracker {
         self.note_change();
     }
 
-    /// A restore may have brought back an older ConfigMap.
+    /// For a ConfigMap that is gone, or that a restore may have made older.
     pub fn publish_again(&mut self) {
-        self.published = self.published.take().filter(|_| !self.is_discovered);
+        self.is_published_stale = true;
+        self.publish_at = self.publish_at.or(self.is_discovered.then(Instant::now));
     }
 
-    /// As an earlier run published it, until it is set.
-    pub fn request_policy(&self) -> Option<&PolicyRevision> {
-        self.request_policy.as_ref()
+    /// For a standby that takes over, whose leader may have published since.
+    pub fn read_published_again(&mut self) {
+        (self.is_published_known, self.read_at) = (false, None);
     }
 
-    pub fn set_request_policy(&mut self, revision: Option<PolicyRevision>) {
-        if self.request_policy != revision {
-            (self.request_policy, self.publish_at) = (revision, Some(Instant::now()));
+    /// Whether the ConfigMap has been read, or is known to be out of reach.
+    pub fn is_published_known(&self) -> bool {
+        self.is_published_known
+    }
+
+    pub fn published_policies(&self) -> Option<BTreeMap<Policy, PolicyRecord>> {
+        self.published.as_ref().map(|published| published.policies.clone())
+    }
+
+    pub fn set_policies(&mut self, policies: BTreeMap<Policy, PolicyRecord>) {
+        if self.policies != policies {
+            (self.policies, self.publish_at) = (policies, Some(Instant::now()));
         }
     }
 
@@ -113,12 +136,13 @@ impl DiscoveryTracker {
             return None;
         }
         (self.is_reading, self.read_at) = (true, None);
-        let (api, is_first) = (api.clone(), !self.is_discovered);
+        let (api, is_wanted) = (api.clone(), !self.is_published_known);
         let namespace = planner.inputs().settings.operator_namespace.clone();
         Some(async move {
             let published =
-                async { if is_first { settings_config_map::read(&api, &namespace).await } else { Ok(None) } };
-            DiscoveryResult::Read(futures::try_join!(discovery::fetch(&api), published))
+                async { if is_wanted { Some(settings_config_map::read(&api, &namespace).await) } else { None } };
+            let (reading, published) = futures::join!(discovery::fetch(&api), published);
+            DiscoveryResult::Read(reading, published)
         })
     }
 
@@ -138,10 +162,10 @@ impl DiscoveryTracker {
         let wanted = PublishedSettings {
             settings: planner.inputs().settings.clone(),
             aggregated_apis,
-            request_policy: self.request_policy.clone(),
+            policies: self.policies.clone(),
         };
         let api = api.clone();
-        (self.published.as_ref() != Some(&wanted)).then_some(async move {
+        (self.is_published_stale || self.published.as_ref() != Some(&wanted)).then_some(async move {
             let result = settings_config_map::write(&api, &wanted).await;
             DiscoveryResult::Wrote(wanted, result)
         })
@@ -160,12 +184,21 @@ impl DiscoveryTracker {
         let after = |error: &CallError, least| {
             now + jittered(error.throttling().unwrap_or_default().clamp(least, LONGEST_WAIT))
         };
+        let report = match report {
+            DiscoveryResult::Read(reading, Some(Ok(published))) => {
+                (self.published, self.is_published_known) = (published, true);
+                DiscoveryResult::Read(reading, None)
+            }
+            // Discovery has answered, so this is no API server that is still starting. Revocations must go on without it.
+            DiscoveryResult::Read(reading @ Ok(_), Some(Err(error))) if error.is_forbidden() => {
+                metrics.set_lack(settings_config_map::NAME, Some(lack("read")));
+                self.is_published_known = true;
+                DiscoveryResult::Read(reading, None)
+            }
+            other => other,
+        };
         match report {
-            DiscoveryResult::Read(Ok((reading, published))) => {
-                if let Some(published) = &published {
-                    self.request_policy.clone_from(&published.request_policy);
-                }
-                self.published = published.or(self.published.take());
+            DiscoveryResult::Read(Ok(reading), None | Some(Ok(_))) => {
                 self.stale_groups.clone_from(&reading.stale);
                 let remembered = self.published.as_ref().filter(|_| !self.is_discovered).map(|it| &it.aggregated_apis);
                 let crds = self.objects.get(&WatchedKind::CustomResourceDefinition);
@@ -177,20 +210,22 @@ impl DiscoveryTracker {
                 planner.set_discovery(discovery);
                 self.readings_since_change += 1;
                 let pause = READ_AFTER[self.readings_since_change.min(READ_AFTER.len() - 1)];
-                self.read_at.get_or_insert(now + pause);
+                self.read_at.get_or_insert(if self.is_published_known { now + pause } else { now });
                 (self.is_reading, self.is_discovered, self.publish_at) = (false, true, Some(now));
             }
-            DiscoveryResult::Read(Err(error)) => {
+            DiscoveryResult::Read(Err(error), _) | DiscoveryResult::Read(_, Some(Err(error))) => {
                 metrics.count_error("Discovery", Verb::Get);
                 tracing::warn!(error = ?error.to_string(), "cannot read discovery, or ConfigMap {}; trying again", settings_config_map::NAME);
                 (self.is_reading, self.read_at) = (false, Some(after(&error, RETRY_AFTER)));
             }
             DiscoveryResult::Wrote(published, Ok(())) => {
                 metrics.count_write("ConfigMap", Verb::Update);
-                self.published = Some(published);
+                metrics.set_lack(settings_config_map::NAME, None);
+                (self.published, self.is_published_stale) = (Some(published), false);
             }
             DiscoveryResult::Wrote(_, Err(error)) => {
                 metrics.count_error("ConfigMap", Verb::Update);
+                metrics.set_lack(settings_config_map::NAME, error.is_for_lack_of_a_right().then(|| lack("write")));
                 tracing::warn!(error = ?error.to_string(), "cannot write ConfigMap {}; trying again", settings_config_map::NAME);
                 self.publish_at = Some(after(&error, 5 * RETRY_AFTER));
             }

@@ -11,7 +11,7 @@ use http_body_util::BodyExt;
 use kube::runtime::{utils::Backoff, watcher::ExponentialBackoff};
 use tokio::{
     sync::{mpsc, watch},
-    time::{Instant, sleep, timeout, timeout_at},
+    time::{Instant, sleep, timeout_at},
 };
 
 use super::decode::{Versioned, bookmark, decode_items, decode_object};
@@ -30,8 +30,6 @@ use crate::{
 /// How long after it should have ended a watch is taken for dead.
 pub const GRACE: Duration = Duration::from_secs(5);
 const LONGEST_PAUSE: Duration = Duration::from_secs(2);
-/// Between two tries of an optional kind that is refused. A change that may end the refusal brings the next at once.
-const ABSENT_PAUSES: (Duration, Duration) = (Duration::from_millis(250), Duration::from_secs(600));
 
 pub enum WatchReport {
     ListStarted,
@@ -43,8 +41,12 @@ pub enum WatchReport {
     Resumed,
     /// The server's history ends before what we have seen of it.
     Rewound,
-    /// An optional kind has no CRD, or we lack the right to it.
-    Absent,
+    /// The kind has no CRD, or we lack the right to it.
+    Refused,
+    /// A watch of policies or their bindings has missed nothing so far.
+    Current,
+    /// The get after a watch has found no settings ConfigMap.
+    SettingsGone,
 }
 
 /// What the next attempt does.
@@ -74,7 +76,6 @@ impl<M: From<(WatchedKind, WatchReport)>> Watcher<M> {
         let pauses = ExponentialBuilder::new().with_min_delay(Duration::from_millis(100)).with_max_delay(LONGEST_PAUSE);
         let mut backoff = ExponentialBackoff::from(pauses.with_jitter().without_max_times());
         let (mut next, mut position, mut lists_begun, mut in_touch_at) = (NextAttempt::List, 0, 0, Instant::now());
-        let (mut was_absent, mut absent_pause) = (false, ABSENT_PAUSES.0);
         loop {
             let lists_wanted = *lists.borrow_and_update();
             if std::mem::replace(&mut lists_begun, lists_wanted) != lists_wanted {
@@ -94,19 +95,20 @@ impl<M: From<(WatchedKind, WatchReport)>> Watcher<M> {
             }
             let (error, then) = match result {
                 Ok(then) => {
-                    (next, was_absent, absent_pause) = (then, false, ABSENT_PAUSES.0);
+                    next = then;
                     continue;
                 }
-                Err((error, _)) if self.is_absent(&error, was_absent).await => {
-                    tracing::debug!(kind = self.source.name(), error = ?error.to_string(), "cannot list");
-                    self.metrics.set_absent(self.source);
-                    self.report(WatchReport::Absent).await;
-                    // The authorizer and the API's routes lag behind the change, so it is tried again and again.
-                    sleep(ABSENT_PAUSES.0).await;
-                    let is_touched = timeout(absent_pause - ABSENT_PAUSES.0, lists.changed()).await.is_ok();
-                    absent_pause = if is_touched { ABSENT_PAUSES.0 } else { ABSENT_PAUSES.1.min(2 * absent_pause) };
-                    (next, was_absent) = (NextAttempt::List, true);
-                    continue;
+                Err((error, _)) if next != NextAttempt::Watch && self.is_refused(&error).await => {
+                    let plural = self.source.plural();
+                    let lack = match error.code() {
+                        Some(404) => format!("the CRD of {plural} is missing; install the CRDs"),
+                        _ => format!(
+                            "the operator lacks the right to list {plural}; install its ClusterRole as it is shipped"
+                        ),
+                    };
+                    self.metrics.set_lack(self.source.name(), Some(lack));
+                    self.report(WatchReport::Refused).await;
+                    (error, NextAttempt::List)
                 }
                 Err(failed) => failed,
             };
@@ -126,17 +128,19 @@ impl<M: From<(WatchedKind, WatchReport)>> Watcher<M> {
         }
     }
 
-    /// Whether `error` is about an optional kind itself. An API server that has just started refuses every kind, so a
-    /// first refusal counts only if it comes again after a kind that every install has was served.
-    async fn is_absent(&self, error: &CallError, was_absent: bool) -> bool {
+    /// Whether `error` is about the kind itself. An API server that has just started refuses every kind, so a refusal
+    /// counts only if it comes again after another kind was served.
+    async fn is_refused(&self, error: &CallError) -> bool {
         // The API server's 404 for a kind without a CRD is a plain page.
         let is_turned_away = |error: &CallError| error.code() == Some(404) || error.is_forbidden();
-        if self.source.optional().is_none() || !is_turned_away(error) {
-            return false;
+        // It also serves its own kinds before those of CRDs, which must not turn requests off.
+        let other = if self.source.is_on_request() { WatchedKind::Ours(Kind::AppRole) } else { WatchedKind::Namespace };
+        for witness in [WatchedKind::Ours(Kind::AppScope), other].into_iter().filter(|_| is_turned_away(error)) {
+            if self.current_version(witness).await.is_ok() {
+                return self.current_version(self.source).await.is_err_and(|error| is_turned_away(&error));
+            }
         }
-        was_absent
-            || (self.current_version(WatchedKind::Ours(Kind::AppScope)).await.is_ok()
-                && self.current_version(self.source).await.is_err_and(|error| is_turned_away(&error)))
+        false
     }
 
     /// Returns what to do next, after a failure too.
@@ -153,6 +157,7 @@ impl<M: From<(WatchedKind, WatchReport)>> Watcher<M> {
                 *position = self.list().await.map_err(unless_throttled(NextAttempt::List))?;
                 self.metrics.mark_fresh(self.source);
                 self.metrics.set_watching(self.source, true);
+                self.metrics.set_lack(self.source.name(), None);
                 Ok(NextAttempt::Watch)
             }
             NextAttempt::Watch => {
@@ -163,6 +168,9 @@ impl<M: From<(WatchedKind, WatchReport)>> Watcher<M> {
                 let then = if is_lost { NextAttempt::CheckAndList } else { NextAttempt::CheckAndResume };
                 result.map_err(unless_throttled(then))?;
                 self.prove_current().await.map_err(unless_throttled(then))?;
+                if !was_away && self.source.is_for_admission() {
+                    self.report(WatchReport::Current).await;
+                }
                 Ok(if was_away { then } else { NextAttempt::Watch })
             }
             NextAttempt::CheckAndResume | NextAttempt::CheckAndList => {
@@ -235,7 +243,12 @@ impl<M: From<(WatchedKind, WatchReport)>> Watcher<M> {
     /// plain get, which goes over the connection that the watch has just used.
     async fn prove_current(&self) -> Result<(), CallError> {
         match settings_config_map::exists(&self.api.within(GRACE), &self.operator_namespace).await {
-            Ok(_) => self.metrics.mark_fresh(self.source),
+            Ok(is_there) => {
+                self.metrics.mark_fresh(self.source);
+                if !is_there && self.source == WatchedKind::Policy {
+                    self.report(WatchReport::SettingsGone).await;
+                }
+            }
             // Watching on matters more, and the staleness shows that the proof is lacking.
             Err(error) if error.throttling().is_some() => {}
             Err(error) => return Err(error),

@@ -36,7 +36,9 @@ struct PendingEvent {
 #[derive(Default)]
 pub struct AuditLog {
     writes: HashMap<ResourceId, (Text, BTreeMap<EventReason, PendingEvent>)>,
-    /// The Events for the steps of requests.
+    /// How many writes are in flight for each. The watch can show a write before its answer has come.
+    in_flight: HashMap<ResourceId, usize>,
+    /// The Events for the steps of requests, and for off-boarding.
     pub steps: HashMap<ResourceId, Vec<Value>>,
 }
 
@@ -53,7 +55,23 @@ fn beyond(object: Option<&RbacObject>, other: Option<&RbacObject>) -> Vec<String
     }
 }
 
+fn owner_of(write: &ObjectWrite) -> Option<ResourceId> {
+    write.after.as_ref().or(write.before.as_ref().map(|(object, _)| object))?.owner_id(&write.key)
+}
+
 impl AuditLog {
+    pub fn begin(&mut self, write: &ObjectWrite) {
+        owner_of(write).into_iter().for_each(|owner| *self.in_flight.entry(owner).or_default() += 1);
+    }
+
+    /// Returns the resource whose Events have waited for this write.
+    pub fn end(&mut self, write: &ObjectWrite) -> Option<ResourceId> {
+        let owner = owner_of(write)?;
+        let left = self.in_flight.remove(&owner)? - 1;
+        self.in_flight.extend((left > 0).then(|| (owner.clone(), left)));
+        (left == 0 && self.writes.contains_key(&owner)).then_some(owner)
+    }
+
     /// Logs a write that has left `after` stored, and returns the resource that it was for.
     pub fn record(&mut self, write: &ObjectWrite, after: Option<&RbacObject>) -> Option<ResourceId> {
         let (key, before) = (&write.key, write.before.as_ref().map(|(object, _)| &**object));
@@ -99,16 +117,19 @@ impl AuditLog {
     /// The Events that are due for `id`.
     pub fn take(&mut self, id: &ResourceId) -> Vec<Value> {
         let steps = self.steps.remove(id).unwrap_or_default();
-        let Some((uid, tallies)) = self.writes.remove(id) else { return steps };
+        let is_whole = !self.in_flight.contains_key(id);
+        let Some((uid, tallies)) = is_whole.then(|| self.writes.remove(id)).flatten() else { return steps };
         let event = |(reason, PendingEvent { what, first, objects })| {
             let place = if objects == 1 {
                 first.to_string()
             } else {
                 format!("{first} and {}", count(objects - 1, "more object"))
             };
+            // Whoever may view a namespace reads its Events, but not its RoleBindings.
+            let what = if id.namespace.is_some() { count(what.len(), "subject") } else { enumerate(what, 8) };
             let note = match reason {
-                EventReason::Granted => format!("added {} to {place}", enumerate(what, 8)),
-                EventReason::Revoked => format!("removed {} from {place}", enumerate(what, 8)),
+                EventReason::Granted => format!("added {what} to {place}"),
+                EventReason::Revoked => format!("removed {what} from {place}"),
                 _ => format!("undid someone else's change to {place}"),
             };
             event(id, &uid, reason, reason >= EventReason::Repaired, note)
@@ -118,7 +139,9 @@ impl AuditLog {
 }
 
 pub fn conflict_event(id: &ResourceId, uid: &str, message: &str) -> Value {
-    event(id, uid, EventReason::Conflict, true, message.into())
+    let note =
+        if id.namespace.is_some() { "someone else's object is in the way; the status says which" } else { message };
+    event(id, uid, EventReason::Conflict, true, note.into())
 }
 
 /// kube-runtime's recorder would fold two grants into a series that keeps only the first one's note.

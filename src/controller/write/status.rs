@@ -113,6 +113,8 @@ pub struct StatusQueue {
     resting_until: Option<Instant>,
     in_flight: HashSet<ResourceId>,
     not_ready: HashMap<Kind, i64>,
+    /// How many users have each status of the condition `ResidualAccess`.
+    residual: HashMap<String, i64>,
     pub audit_log: AuditLog,
 }
 
@@ -123,7 +125,7 @@ impl StatusQueue {
             return;
         }
         let old = self.forget(id);
-        *self.not_ready.entry(id.kind).or_default() += i64::from(!is_ready(&status));
+        self.count(id.kind, &status, 1);
         let (wanted, not_before, failures) =
             old.map(|old| (old.wanted, old.not_before, old.failures)).unwrap_or_default();
         if wanted != Some(status.digest) {
@@ -152,8 +154,19 @@ impl StatusQueue {
 
     fn forget(&mut self, id: &ResourceId) -> Option<KnownStatus> {
         let old = self.stored.remove(id)?;
-        *self.not_ready.entry(id.kind).or_default() -= i64::from(!is_ready(&old.status));
+        self.count(id.kind, &old.status, -1);
         Some(old)
+    }
+
+    fn count(&mut self, kind: Kind, status: &StoredStatus, step: i64) {
+        *self.not_ready.entry(kind).or_default() += step * i64::from(!is_ready(status));
+        if let Some(residual) = status.condition("ResidualAccess").filter(|_| kind == Kind::AppUser) {
+            *self.residual.entry(residual.status.clone()).or_default() += step;
+        }
+    }
+
+    pub fn with_residual_access(&self, status: &str) -> i64 {
+        self.residual.get(status).copied().unwrap_or_default()
     }
 
     pub fn mark(&mut self, id: ResourceId, now: Instant) {
@@ -274,7 +287,11 @@ impl StatusQueue {
             let ready = status.conditions.first()?;
             let is_news = stored.status.condition("Ready").is_none_or(|old| old.reason != ready.reason.to_string());
             let may_pass = match ready.reason {
-                Reason::Synced | Reason::WriteFailed | Reason::InvalidSpec | Reason::QuotaExceeded => false,
+                Reason::Synced
+                | Reason::WriteFailed
+                | Reason::InvalidSpec
+                | Reason::QuotaExceeded
+                | Reason::Unchecked => false,
                 Reason::AdmissionPolicyMissing if id.kind == Kind::AppRole && undecided.policy => true,
                 reason if id.kind == Kind::AppRequest && reason != Reason::Progressing => false,
                 _ => is_news && now < stale.since + BENEFIT_OF_DOUBT,
@@ -313,16 +330,6 @@ impl StatusQueue {
         }
         let Some((result, stored)) = result.zip(self.stored.get_mut(&id)) else { return };
         match result {
-            // The API server has dropped a part, as it does for a moment while an upgrade replaces the CRDs one by one.
-            Ok((status, version))
-                if version == stored.version
-                    && status.digest != stored.status.digest
-                    && stored.failures < MOST_DOUBLINGS =>
-            {
-                stored.not_before = Some(now + SPACING * 2_u32.pow(stored.failures));
-                stored.failures += 1;
-                self.mark(id, now);
-            }
             Ok((status, version)) => {
                 stored.failures = 0;
                 self.observe(&id, status, version, now);
@@ -400,26 +407,6 @@ mod tests {
         assert_eq!(next(&mut statuses, due), Some(cat));
         assert_eq!(next(&mut statuses, due), Some(ben));
         assert_eq!(statuses.heads(), [None; 4]);
-    }
-
-    #[test]
-    fn a_status_that_was_not_stored_whole_is_written_again_for_a_while() {
-        let cluster = Fixture::from([(("AppUser", "ann".into()), json!({"spec": {"username": "ann"}}))]);
-        let (planner, mut queue) = (planner(&cluster, Settings::default()), WriteQueue::new(1));
-        let (mut statuses, mut now, mut writes) = (StatusQueue::default(), Instant::now(), 0);
-        statuses.observe(&ResourceId::cluster(Kind::AppUser, &"ann".into()), StoredStatus::default(), 7, now);
-        for _ in 0..20 {
-            now += Duration::from_secs(60);
-            let Some(StatusWrite { id, patch: Some((_, sent)), .. }) =
-                statuses.next(&planner, &queue, Undecided::default(), now)
-            else {
-                continue;
-            };
-            // The version stays, so nothing has changed.
-            statuses.finish(StatusOutcome { id, result: Some(Ok((sent, 7))) }, &mut queue, now);
-            writes += 1;
-        }
-        assert_eq!(writes, 1 + MOST_DOUBLINGS);
     }
 
     #[test]

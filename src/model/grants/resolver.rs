@@ -1,16 +1,20 @@
 //! From a binding to its grant: looking up its role, scope and users.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    sync::Arc,
+};
 
 use jiff::Timestamp;
 
 use super::{
     grant::{BindingTemplate, Grant, GrantSubject, GrantTarget, GrantedRole},
+    offboarding::digest,
     quota::Quotas,
     requests::RequestState,
     scopes::Scopes,
     service_accounts::account_problem,
-    users::{Users, why_inactive},
+    users::{Users, is_offboarded, why_inactive},
 };
 use crate::{
     api::{
@@ -54,6 +58,8 @@ pub struct ResolveNotes {
     /// Why the grant is not active now.
     pub inactive: Option<Finding>,
     pub excluded: Vec<Exclusion>,
+    /// Those whom it names itself, and must keep out even if their AppUsers go.
+    pub offboarded: Vec<Subject>,
     pub missing_users: Vec<Text>,
     pub next_change: Option<Timestamp>,
     /// For a request or an entitlement: the binding that it amounts to, or would.
@@ -70,6 +76,8 @@ pub struct GrantResolver<'a> {
     pub quotas: &'a Quotas,
     /// The plan so far, for its ServiceAccounts.
     pub planned: &'a BTreeMap<ObjectKey, Arc<RbacObject>>,
+    /// The digests of those whom this grant kept out when their AppUsers went.
+    pub remembered: Option<&'a BTreeSet<Text>>,
 }
 
 impl GrantResolver<'_> {
@@ -305,6 +313,20 @@ impl GrantResolver<'_> {
         notes.dependencies.push(Dependency::Identity(identity.clone()));
         let users: Vec<_> =
             self.users.named(&identity).filter_map(|name| self.inputs.resources.named(Kind::AppUser, name)).collect();
+        let has_left = |user: &&Arc<Resource>| is_offboarded(user, self.inputs.now);
+        let is_remembered = self.remembered.is_some_and(|digests| digests.contains(&digest(&identity)))
+            && users.iter().all(|user| user.spec.is_none());
+        if is_remembered || users.iter().any(has_left) {
+            notes.offboarded.push(identity.clone());
+        }
+        if is_remembered && users.is_empty() {
+            let message = format!(
+                "{identity} stays out, because their AppUser was disabled or had expired when it was deleted; remove \
+                 them here, or create an enabled AppUser for them"
+            );
+            notes.excluded.push(Exclusion { identity: Some(identity), why: Finding::new(Reason::Offboarded, message) });
+            return None;
+        }
         // An account that another of these users has created is no stranger's.
         let is_created = identity.account_key().is_some_and(|key| self.planned.contains_key(&key));
         let inactive = users.iter().find_map(|user| why_inactive(user, &self.inputs.settings, self.inputs.now));

@@ -2,6 +2,7 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
+use super::users::is_offboarded;
 use crate::{
     api::{Labels, Reason, ServiceAccountRef},
     model::{
@@ -19,10 +20,12 @@ pub fn plan_service_account<'a>(
     planned: &BTreeMap<ObjectKey, Arc<RbacObject>>,
 ) -> Option<Arc<RbacObject>> {
     inputs.namespaces.get(key.namespace.as_ref()?)?;
-    let claimants = users.filter(|user| wanted_account(user, &inputs.settings).is_some()).collect();
+    let users: Vec<_> = users.collect();
+    let has_left = users.iter().any(|user| is_offboarded(user, inputs.now));
+    let claimants = users.into_iter().filter(|user| wanted_account(user, &inputs.settings).is_some()).collect();
     let previous = planned.get(key).and_then(|object| object.owner.as_ref()).map(|owner| &owner.name);
     let user = inputs.choose_owner(key, claimants, previous)?;
-    let body = ObjectBody::ServiceAccount(Account::planned(wanted_account(user, &inputs.settings)?).into());
+    let body = ObjectBody::ServiceAccount(Account::planned(wanted_account(user, &inputs.settings)?, has_left).into());
     Some(RbacObject::generated(user.owner(), Labels::new(), body))
 }
 

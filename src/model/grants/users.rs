@@ -39,7 +39,7 @@ impl Users {
     /// The groups that any AppUser of this identity lists: to the API server, one username is one person.
     pub fn groups_of(&self, identity: &Subject, resources: &Resources) -> Vec<Text> {
         let specs = self.named(identity).filter_map(|name| resources.named(Kind::AppUser, name)?.user());
-        specs.flat_map(|spec| &spec.groups).cloned().collect::<BTreeSet<_>>().into_iter().collect()
+        specs.flat_map(|spec| spec.groups.iter().flatten()).cloned().collect::<BTreeSet<_>>().into_iter().collect()
     }
 
     /// The ServiceAccounts in `namespace` that are some AppUser.
@@ -78,7 +78,7 @@ impl Users {
 }
 
 fn identities(user: &Resource) -> Vec<Subject> {
-    let groups = user.user().map_or(&[][..], |spec| &spec.groups);
+    let groups = user.user().and_then(|spec| spec.groups.as_deref()).unwrap_or_default();
     user.subject.as_ref().map(|subject| UserInfo::new(subject, groups).identities).unwrap_or_default()
 }
 
@@ -94,6 +94,11 @@ pub fn why_inactive(user: &Resource, settings: &Settings, now: Timestamp) -> Opt
         },
     };
     Some(Finding::new(reason, format!("{} {cause}", user.id)))
+}
+
+/// Whether `user` is disabled or has expired.
+pub fn is_offboarded(user: &Resource, now: Timestamp) -> bool {
+    user.user().is_some_and(|spec| spec.disabled || spec.expires_at.is_some_and(|end| end <= now))
 }
 
 /// Whether `user` takes something from the grants to their identity, now or later.

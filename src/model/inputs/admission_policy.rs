@@ -1,19 +1,37 @@
-//! Whether an admission policy stands between an author and our kinds.
+//! Whether an admission policy stands between an author and what the operator trusts.
 //!
-//! This tells a policy that is absent, unbound or narrowed from one that is in force. It does not judge the policy's
-//! expressions: whoever can edit those already controls the cluster.
+//! This tells a policy that is absent, unbound or narrowed from one that is stored as it should be. It does not judge
+//! the policy's expressions: whoever can edit those already controls the cluster.
 
-use serde_json::Value;
-
-use super::settings::Settings;
-use crate::api::{GROUP, Kind};
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::{checked::Checked, settings::Settings};
+use crate::api::{GROUP, Kind};
 
 /// The API server takes a second or two to enforce a policy, and its times are cut to whole seconds.
-const TAKES_HOLD: SignedDuration = SignedDuration::from_secs(5);
+pub const TAKES_HOLD: SignedDuration = SignedDuration::from_secs(5);
+/// The name of the object in the operator's dry runs, which a policy refuses from anyone.
+pub const PROBE: &str = "rolewright-policy-probe";
+/// A new value of this annotation, which only an author may set, vouches for a resource as an edit does.
+pub const REVIEWED: &str = "rolewright.dev/reviewed";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Serialize,
+    Deserialize,
+    strum::IntoStaticStr,
+    strum::VariantArray,
+)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 pub enum Policy {
     /// For the kinds that give standing access. `mayGrant` needs it.
     Grants,
@@ -21,31 +39,80 @@ pub enum Policy {
     Requests,
     /// Further checks of requests and decisions.
     Records,
+    /// For the generated Roles and RoleBindings.
+    Objects,
+    /// For our CRDs and statuses.
+    Guards,
+    /// Refuses unknown fields, which the CRDs keep.
+    Fields,
+    // The operator writes the rest.
+    /// Refuses the writes of disabled and expired users.
+    Offboarded,
+    /// For the labels of namespaces that resources read.
+    Namespaces,
+    /// Against deleting our CRDs.
+    Crds,
 }
 
-/// A policy and its binding that would guard their kinds.
+/// A policy and its binding that would do their job.
 pub struct SoundPolicy<'a> {
-    pub policy: &'a Value,
+    policy: &'a Value,
     binding: &'a Value,
 }
 
-/// One state of a policy and its binding, and when it was first known to be what the API server has.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub struct PolicyRevision {
-    revision: String,
-    pub seen_at: Timestamp,
+/// The UIDs and generations of a policy and its binding, as `uid/generation,uid/generation`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Revision(String);
+
+/// The last sound state in which a policy was seen, and what it had checked by then.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PolicyRecord {
+    pub revision: Revision,
+    #[serde(flatten)]
+    pub checked: Checked,
 }
 
 impl Policy {
     /// As the chart names them.
     pub fn name(self, settings: &Settings) -> String {
-        let first = &*settings.admission_policy;
-        match self {
-            Self::Grants => first.into(),
-            Self::Records => format!("{}-records", first[..first.floor_char_boundary(245)].trim_matches(['-', '.'])),
-            Self::Requests => format!("{}-requests", first[..first.floor_char_boundary(244)].trim_matches(['-', '.'])),
+        let (first, suffix): (&str, &str) = (&settings.admission_policy, self.into());
+        if self == Self::Grants {
+            return first.into();
         }
+        format!("{}-{suffix}", first[..first.floor_char_boundary(252 - suffix.len())].trim_matches(['-', '.']))
+    }
+
+    /// Our kinds that it must see the writes of, and which writes.
+    fn duties(self) -> Vec<(Kind, &'static str)> {
+        let (is_guarded, operations): (fn(&Kind) -> bool, &[_]) = match self {
+            Self::Grants => (|kind| !kind.is_on_request(), &["CREATE", "UPDATE", "DELETE"]),
+            Self::Requests => (|kind| kind.is_on_request(), &["CREATE", "UPDATE", "DELETE"]),
+            Self::Records => (|kind| kind.is_record(), &["CREATE"]),
+            _ => return Vec::new(),
+        };
+        let kinds = Kind::ALL.into_iter().filter(is_guarded);
+        kinds.flat_map(|kind| operations.iter().map(move |operation| (kind, *operation))).collect()
+    }
+
+    fn is_covered_by(self, matching: &Value) -> bool {
+        self.duties().into_iter().all(|(kind, operation)| covers(matching, kind, operation))
+    }
+
+    /// The oldest of the ValidatingAdmissionPolicyBindings that has the policy deny all that it refuses.
+    pub fn find_binding<'a>(
+        self,
+        settings: &Settings,
+        bindings: impl IntoIterator<Item = &'a Value>,
+    ) -> Option<&'a Value> {
+        let name = self.name(settings);
+        let enforces = |binding: &&Value| {
+            let (spec, matching) = (&binding["spec"], &binding["spec"]["matchResources"]);
+            spec["policyName"] == *name
+                && items(&spec["validationActions"]).any(|action| action == "Deny")
+                && is_unnarrowed(matching)
+                && (is_empty(&matching["resourceRules"]) || (!self.duties().is_empty() && self.is_covered_by(matching)))
+        };
+        bindings.into_iter().filter(enforces).min_by_key(|binding| created(binding))
     }
 
     /// Takes whole ValidatingAdmissionPolicies and ValidatingAdmissionPolicyBindings.
@@ -55,63 +122,95 @@ impl Policy {
         policies: impl IntoIterator<Item = &'a Value>,
         bindings: impl IntoIterator<Item = &'a Value>,
     ) -> Option<SoundPolicy<'a>> {
-        let name = &*self.name(settings);
-        let covers_our_kinds = |matching: &Value| {
-            let mut kinds = Kind::ALL.into_iter().filter(|kind| kind.is_on_request() == (self == Self::Requests));
-            kinds.all(|kind| covers(matching, kind))
-        };
+        let name = self.name(settings);
         let is_sound = |policy: &&Value| {
             let (spec, constraints) = (&policy["spec"], &policy["spec"]["matchConstraints"]);
-            policy["metadata"]["name"] == name
+            let can_be_tried = || spec["validations"].to_string().contains(PROBE);
+            policy["metadata"]["name"] == *name
                 && spec["failurePolicy"] != "Ignore"
                 && !is_empty(&spec["validations"])
-                && is_empty(&spec["matchConditions"])
+                && (!matches!(self, Self::Grants | Self::Requests) || can_be_tried())
+                && (self.duties().is_empty() || is_empty(&spec["matchConditions"]))
                 && is_unnarrowed(constraints)
-                && covers_our_kinds(constraints)
+                && self.is_covered_by(constraints)
         };
         let policy = policies.into_iter().find(is_sound)?;
-        let enforces = |binding: &&Value| {
-            let (spec, matching) = (&binding["spec"], &binding["spec"]["matchResources"]);
-            spec["policyName"] == name
-            && items(&spec["validationActions"]).any(|action| action == "Deny")
-            && is_unnarrowed(matching)
-            // The policy is skipped wherever its parameter is missing.
-            && (is_empty(&policy["spec"]["paramKind"]) || spec["paramRef"]["parameterNotFoundAction"] != "Allow")
-            && (is_empty(&matching["resourceRules"]) || covers_our_kinds(matching))
+        // The policy is skipped wherever its parameter is missing.
+        let never_skips = |binding: &&Value| {
+            is_empty(&policy["spec"]["paramKind"]) || binding["spec"]["paramRef"]["parameterNotFoundAction"] != "Allow"
         };
-        let binding = bindings.into_iter().filter(enforces).min_by_key(|binding| created(binding))?;
-        Some(SoundPolicy { policy, binding })
+        Some(SoundPolicy { policy, binding: self.find_binding(settings, bindings.into_iter().filter(never_skips))? })
+    }
+}
+
+impl Revision {
+    /// Whether neither was ever edited.
+    pub fn is_first(&self) -> bool {
+        self.0.split(',').all(|part| part.ends_with("/1"))
+    }
+
+    /// Whether no other state can have come between `earlier` and this.
+    pub fn follows(&self, earlier: &Self) -> bool {
+        let is_next = |(now, before): (&str, &str)| {
+            let ((uid, now), (same, before)) = (now.split_once('/')?, before.split_once('/')?);
+            let edits = now.parse::<u64>().ok()?.checked_sub(before.parse().ok()?)?;
+            Some(uid == same && edits <= 1)
+        };
+        self.0.split(',').zip(earlier.0.split(',')).all(|pair| is_next(pair) == Some(true))
     }
 }
 
 impl SoundPolicy<'_> {
-    pub fn seen_at(&self, time: Timestamp) -> PolicyRevision {
-        let parts = [self.policy, self.binding].map(|it| {
+    pub fn revision(&self) -> Revision {
+        let part = |it: &Value| {
             format!("{}/{}", it["metadata"]["uid"].as_str().unwrap_or_default(), it["metadata"]["generation"])
-        });
-        PolicyRevision { revision: parts.join(","), seen_at: time }
+        };
+        Revision([self.policy, self.binding].map(part).join(","))
     }
 
-    /// The record that [`Self::holds_since`] needs. Nothing stored tells when an edit was made, or what the policy let
-    /// through before it, so an edit counts from when it is first seen.
-    pub fn record(&self, earlier: Option<PolicyRevision>, now: Timestamp) -> Option<PolicyRevision> {
-        let current = self.seen_at(now);
-        let is_edited = [self.policy, self.binding].iter().any(|it| it["metadata"]["generation"] != 1);
-        earlier.filter(|earlier| earlier.revision == current.revision).or(is_edited.then_some(current))
+    /// What was stored before this has not passed the policy for certain, even if that was never edited.
+    pub fn takes_hold_at(&self) -> Timestamp {
+        after_taking_hold(created(self.policy).max(created(self.binding)))
     }
 
-    /// What was stored before this may not have passed the policy.
-    pub fn holds_since(&self, record: Option<&PolicyRevision>) -> Timestamp {
-        let stored = created(self.policy).max(created(self.binding));
-        let latest = record.map_or(stored, |record| record.seen_at.max(stored));
-        // A request's time is a whole second too.
-        let whole = Timestamp::from_second(latest.as_second()).unwrap_or(latest);
-        whole.saturating_add(TAKES_HOLD).unwrap_or(Timestamp::MAX)
+    /// The same, for all that can be told at `now` with no record. Nothing stored says what an edit has changed.
+    pub fn holds_since(&self, now: Timestamp) -> Timestamp {
+        let edited = [self.policy, self.binding].into_iter().filter(|it| it["metadata"]["generation"] != 1);
+        let last_edit = |object: &Value| {
+            let entries = items(&object["metadata"]["managedFields"]).filter(|entry| entry["subresource"].is_null());
+            let written = entries.filter_map(|entry| time(&entry["time"])).map(after_taking_hold);
+            written.fold(whole_second(now), Timestamp::max)
+        };
+        edited.map(last_edit).fold(self.takes_hold_at(), Timestamp::max)
+    }
+
+    /// What it has checked, as far as `record` and its own age tell.
+    pub fn checked(&self, record: Option<&PolicyRecord>, now: Timestamp) -> Checked {
+        match record {
+            Some(record) if self.revision().follows(&record.revision) => record.checked.clone(),
+            _ => Checked {
+                since: Some(self.holds_since(now)),
+                earlier: record.map(|record| record.checked.earlier.clone()).unwrap_or_default(),
+            },
+        }
     }
 }
 
+/// The first time that a request can have which was surely checked by a policy stored at `time`.
+pub fn after_taking_hold(time: Timestamp) -> Timestamp {
+    whole_second(time).saturating_add(TAKES_HOLD).unwrap_or(Timestamp::MAX)
+}
+
+fn whole_second(time: Timestamp) -> Timestamp {
+    Timestamp::from_second(time.as_second()).unwrap_or(time)
+}
+
+fn time(value: &Value) -> Option<Timestamp> {
+    value.as_str()?.parse().ok()
+}
+
 fn created(object: &Value) -> Timestamp {
-    object["metadata"]["creationTimestamp"].as_str().and_then(|text| text.parse().ok()).unwrap_or(Timestamp::MAX)
+    time(&object["metadata"]["creationTimestamp"]).unwrap_or(Timestamp::MAX)
 }
 
 fn items(list: &Value) -> impl Iterator<Item = &Value> {
@@ -130,17 +229,32 @@ fn is_unnarrowed(matching: &Value) -> bool {
     ["namespaceSelector", "objectSelector", "excludeResourceRules"].iter().all(|field| is_empty(&matching[field]))
 }
 
-fn covers(matching: &Value, kind: Kind) -> bool {
+fn covers(matching: &Value, kind: Kind, operation: &str) -> bool {
     let has = |list: &Value, wanted: &str| items(list).any(|item| item == wanted || item == "*" || item == "*/*");
-    let covers = |rule: &Value, operation: &str| {
-        let other_scope = if kind.is_namespaced() { "Cluster" } else { "Namespaced" };
+    let other_scope = if kind.is_namespaced() { "Cluster" } else { "Namespaced" };
+    items(&matching["resourceRules"]).any(|rule| {
         has(&rule["apiGroups"], GROUP)
             && has(&rule["apiVersions"], "v1alpha1")
             && has(&rule["resources"], kind.plural())
             && has(&rule["operations"], operation)
             && rule["scope"] != other_scope
             && is_empty(&rule["resourceNames"])
-    };
-    let is_covered = |operation| items(&matching["resourceRules"]).any(|rule| covers(rule, operation));
-    ["CREATE", "UPDATE", "DELETE"].into_iter().all(is_covered)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Revision;
+
+    #[test]
+    fn one_edit_of_each_object_leaves_no_room_for_an_unsound_state() {
+        let follows = |now: &str, before: &str| Revision(now.into()).follows(&Revision(before.into()));
+        for now in ["p/3,b/1", "p/4,b/1", "p/4,b/2"] {
+            assert!(follows(now, "p/3,b/1"), "{now}");
+        }
+        for now in ["p/5,b/1", "p/3,b/3", "p/2,b/1", "q/3,b/1", "p/3,c/1"] {
+            assert!(!follows(now, "p/3,b/1"), "{now}");
+        }
+        assert!(!follows("p/1,b/1", ""));
+    }
 }

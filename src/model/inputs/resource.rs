@@ -5,6 +5,7 @@ use std::{collections::BTreeMap, sync::Arc};
 use jiff::Timestamp;
 use serde_json::Value;
 
+use super::namespaces::NAME_LABEL;
 use crate::{
     api::{
         AppCatalogSpec, AppDecisionSpec, AppEntitlementSpec, AppRequestSpec, AppRoleSpec, AppScopeSpec, AppUserSpec,
@@ -25,6 +26,8 @@ pub struct ResourceMeta {
     pub created: Option<Timestamp>,
     pub labels: Labels,
     pub is_terminating: bool,
+    /// It was written while its admission policy was not in force, so its spec is set aside.
+    pub is_unchecked: bool,
 }
 
 impl ResourceMeta {
@@ -38,6 +41,7 @@ impl ResourceMeta {
             // Nothing selects these, and a tenant can add any number.
             labels: metadata.labels.filter(|_| !kind.is_binding() && !kind.is_record()).unwrap_or_default(),
             is_terminating: metadata.deletion_timestamp.is_some(),
+            is_unchecked: false,
         };
         (id, meta)
     }
@@ -139,6 +143,15 @@ impl Resource {
             Spec::Entitlement(spec) => spec.namespaces.as_ref(),
             Spec::Binding(_) | Spec::Catalog(_) | Spec::Request(_) | Spec::Decision(_) => None,
         }
+    }
+
+    /// The keys of the labels of namespaces that it reads.
+    pub fn label_keys(&self) -> impl Iterator<Item = &Text> {
+        let selector = self.namespace_set().and_then(|set| set.selector.as_ref()).into_iter();
+        let selected =
+            selector.flat_map(|it| it.match_labels.keys().chain(it.match_expressions.iter().map(|it| &it.key)));
+        let naming = self.binding().into_iter().flat_map(|spec| &spec.subjects_from_namespace);
+        selected.chain(naming.filter_map(|entry| Some(&entry.label.as_ref()?.0))).filter(|key| &***key != NAME_LABEL)
     }
 
     pub fn expires_at(&self) -> Option<Timestamp> {

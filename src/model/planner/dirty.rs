@@ -25,6 +25,10 @@ pub struct Dirty {
     pub observed: FastSet<ObjectKey>,
     /// What some permission gives may have changed.
     pub permissions: bool,
+    /// Which groups hold anything may have changed.
+    pub groups: bool,
+    /// Grants that may have stopped naming someone whom they remember.
+    pub remembering: BTreeSet<ResourceId>,
     pub statuses: StaleStatuses,
 }
 

@@ -7,8 +7,8 @@ use crate::{
     api::Kind,
     model::{
         grants::Dependency,
-        inputs::Resource,
-        rbac::{ObjectKey, ObjectKind, RbacObject, ResourceId, Subject, stem_of_native_binding},
+        inputs::{Enforcement, Policy, Resource},
+        rbac::{ObjectKey, ObjectKind, RbacObject, ResourceId, Subject, SubjectKind, stem_of_native_binding},
         roles::{app_role, cluster_role},
     },
 };
@@ -65,6 +65,21 @@ impl Invalidator<'_> {
         self.redo_dependents(&Dependency::Identity(identity));
     }
 
+    /// For a list in a policy, of which the API server follows more or less than `before`.
+    pub fn redo_enforcement(&mut self, policy: Policy, before: &Enforcement) {
+        let plan = self.plan;
+        let differs =
+            |item: &str| [true, false].iter().any(|is| before.lapse(item, *is) != plan.inputs.lapse(policy, item, *is));
+        let is_stale = |resource: &&Arc<Resource>| match policy {
+            Policy::Offboarded => resource.subject.as_ref().is_some_and(|subject| {
+                let name = subject.username();
+                (before.proven.contains(&name) || plan.offboarding.includes(&subject.identity())) && differs(&name)
+            }),
+            _ => resource.label_keys().any(|key| differs(key)),
+        };
+        self.dirty.statuses.resources.extend(plan.inputs.resources.all().filter(is_stale).map(|it| it.id.clone()));
+    }
+
     pub fn redo_dependents(&mut self, dependency: &Dependency) {
         self.dirty.grants.extend(self.plan.grants.dependents_of(dependency).cloned());
     }
@@ -76,6 +91,9 @@ impl Invalidator<'_> {
         if versions().any(|object| object.is_ours()) || self.plan.desired.objects.contains_key(key) {
             self.dirty.observed.insert(key.clone());
         }
+        self.dirty.groups |= versions().any(|object| {
+            !object.rules().is_empty() || object.subjects().iter().any(|subject| subject.kind == SubjectKind::Group)
+        });
         match key.kind {
             ObjectKind::ClusterRole => {
                 self.dirty.statuses.roles.insert(key.clone());

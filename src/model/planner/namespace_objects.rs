@@ -110,7 +110,7 @@ fn grants_in_namespace<'a>(
             .binding_for(RolePart::Copy)
             .map(|it| ObjectKey::new(ObjectKind::Role, Some(&namespace.name), &it.role_name));
         let holds = |subject: &Subject| {
-            let member = plan.resolver().member(subject.clone(), subject.clone(), &mut ResolveNotes::default());
+            let member = plan.resolver_for(id).member(subject.clone(), subject.clone(), &mut ResolveNotes::default());
             is_covered && member.is_some_and(|member| member.admits(namespace))
         };
         let from_namespace = match grant.from_namespace.is_empty() || !grant.targets_concerned(namespace, context) {

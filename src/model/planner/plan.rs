@@ -1,17 +1,32 @@
 //! The inputs, and all that follows from them.
 
-use std::{cell::OnceCell, sync::Arc};
+use std::{
+    cell::OnceCell,
+    collections::{BTreeMap, BTreeSet},
+    sync::Arc,
+};
 
 use super::{desired::DesiredObjects, grant_index::GrantIndex};
 use crate::{
     api::{ClusterAppRoleBindingSpec, Kind, RoleRef, Text},
     model::{
-        grants::{GrantResolver, GrantState, NamespaceContext, Party, Quotas, Requests, Scopes, Users},
+        grants::{
+            GrantResolver, GrantState, NamespaceContext, Offboarding, Party, Quotas, Requests, ResolveNotes, Scopes,
+            Users, digest,
+        },
         inputs::Inputs,
-        rbac::{ObjectKey, ObjectKind, RbacObject, ResourceId},
+        rbac::{
+            AUTHENTICATED, Authorizer, DEFAULTS, NamespaceFilter, ObjectKey, ObjectKind, RbacObject, ResourceId,
+            SERVICE_ACCOUNTS, Subject,
+        },
         roles::{PermissionTable, RolePart, RoleRights, Roles, app_role},
     },
 };
+
+/// One more than a message names.
+const MOST_GROUPS: usize = 6;
+/// As many as one binding can name.
+const MOST_DIGESTS: usize = 2048;
 
 #[derive(Default)]
 pub struct Plan {
@@ -19,12 +34,16 @@ pub struct Plan {
     pub roles: Roles,
     pub scopes: Scopes,
     pub users: Users,
+    pub offboarding: Offboarding,
+    /// How many resources read each label of namespaces.
+    pub label_keys: BTreeMap<Text, usize>,
     pub quotas: Quotas,
     pub requests: Requests,
     pub grants: GrantIndex,
     pub desired: DesiredObjects,
     /// Only statuses need it, so a command never pays for it.
     pub(super) permissions: OnceCell<PermissionTable>,
+    pub(super) granted_groups: OnceCell<Vec<Text>>,
 }
 
 impl Plan {
@@ -48,7 +67,44 @@ impl Plan {
 
     pub fn resolver(&self) -> GrantResolver<'_> {
         let Self { inputs, roles, scopes, users, quotas, desired, .. } = self;
-        GrantResolver { inputs, roles, scopes, users, quotas, planned: &desired.objects }
+        GrantResolver { inputs, roles, scopes, users, quotas, planned: &desired.objects, remembered: None }
+    }
+
+    /// With what one grant remembers.
+    pub fn resolver_for(&self, id: &ResourceId) -> GrantResolver<'_> {
+        GrantResolver { remembered: self.offboarding.remembered(id), ..self.resolver() }
+    }
+
+    /// Those whom a grant names itself, or by a namespace, and keeps out because they are off-boarded.
+    pub(super) fn offboarded_from(&self, id: &ResourceId) -> BTreeSet<Subject> {
+        let Some(state) = self.grants.get(id) else { return BTreeSet::new() };
+        let mut notes = ResolveNotes::default();
+        for found in state.outcomes.namespace_subjects().values() {
+            for subject in found.named.iter().filter(|subject| !found.holders.contains(subject)) {
+                self.resolver_for(id).member(subject.clone(), subject.clone(), &mut notes);
+            }
+        }
+        notes.offboarded.into_iter().chain(state.notes.offboarded.iter().cloned()).collect()
+    }
+
+    /// The same for its status, with those whom it cannot look for now.
+    pub fn offboarded_digests(&self, id: &ResourceId) -> Vec<Text> {
+        let mut digests = self.offboarding.remembered(id).cloned().unwrap_or_default();
+        digests.extend(self.offboarded_from(id).iter().map(digest));
+        digests.into_iter().take(MOST_DIGESTS).collect()
+    }
+
+    /// The first few groups that a person may be in, and that hold more than they do in a new cluster.
+    pub fn granted_groups(&self) -> &[Text] {
+        self.granted_groups.get_or_init(|| {
+            let holds_more = |group: &&Subject| {
+                let mut bound = Authorizer::new(&self.inputs.live).bound_to(group, NamespaceFilter::Anywhere);
+                bound.any(|bound| !bound.rules().is_empty() && !DEFAULTS.grants(group, &bound))
+            };
+            let is_open = |group: &&Subject| &*group.name != AUTHENTICATED && !group.name.starts_with(SERVICE_ACCOUNTS);
+            let groups = self.inputs.live.groups().filter(is_open).filter(holds_more);
+            groups.map(|group| group.name.clone()).take(MOST_GROUPS).collect()
+        })
     }
 
     /// `None` for a resource that is gone, and for a request that is finished.
@@ -58,7 +114,7 @@ impl Plan {
             let state = self.requests.get(&id.name).filter(|state| !state.phase.is_finished())?;
             self.resolver().resolve_request(resource, resource.request()?, state)
         } else {
-            self.resolver().resolve(resource)
+            self.resolver_for(id).resolve(resource)
         };
         Some(GrantState::new(grant, notes, self.context()))
     }

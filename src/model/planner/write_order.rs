@@ -11,6 +11,7 @@ use std::{
 };
 
 use super::{
+    blind_steps::BlindSteps,
     divergence::{Divergence, Divergences},
     plan::Plan,
 };
@@ -20,7 +21,7 @@ use crate::model::{
     roles::app_role,
 };
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Urgency {
     #[default]
     Normal,
@@ -51,6 +52,11 @@ pub enum Step {
     },
 }
 
+impl Step {
+    /// For what cannot be decided yet.
+    const LATER: Self = Self::Wait { prerequisites: Vec::new(), replacements: Vec::new(), is_harmless: false };
+}
+
 pub struct WriteOrder<'a> {
     plan: &'a Plan,
     live: &'a RbacStore,
@@ -69,7 +75,17 @@ impl<'a> WriteOrder<'a> {
         };
         let live = self.live.get(key).map(Arc::as_ref);
         if self.plan.inputs.requests == RequestsAre::Undecided && self.hangs_on_requests(key, divergence) {
-            return Step::Wait { prerequisites: Vec::new(), replacements: Vec::new(), is_harmless: false };
+            return Step::LATER;
+        }
+        let mut urgency = urgency;
+        if !self.plan.inputs.unreadable.is_empty() {
+            let (blind, Some(live)) = (BlindSteps(self.plan), live.filter(|_| divergence.revokes)) else {
+                return Step::LATER;
+            };
+            if !blind.is_sure(key, live) {
+                return blind.without_leavers(key, live).map_or(Step::LATER, Step::Update);
+            }
+            urgency = urgency.max(Urgency::RemovalOnly);
         }
         let desired = self
             .diverged

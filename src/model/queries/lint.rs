@@ -11,12 +11,13 @@ use crate::{
     },
     model::{
         analysis::risks,
+        grants::is_offboarded,
         inputs::{Inputs, Namespaces, Resource, is_mistyped_namespace},
         messages::{Finding, Severity, enumerate, nearest},
         planner::{Plan, Planner},
         rbac::{ObjectKey, ObjectKind, RbacObject, RuleSet},
         roles::cluster_role,
-        status::{FullStatus, StatusBuilder, misleading_words, unknown_resources},
+        status::{FullStatus, StatusBuilder, misleading_words, unknown_resources, why_writes_remain},
     },
 };
 
@@ -69,6 +70,7 @@ fn lint_resource(planner: &Planner, resource: &Resource) -> Vec<Finding> {
     found
         .extend(resource.namespace_set().into_iter().flat_map(|set| mistyped_exceptions(set, &plan.inputs.namespaces)));
     found.extend(lasting_access(plan, resource));
+    found.extend(refused_writes(plan, resource));
     match status.details {
         Details::Role(role) => {
             found.extend(role.risks.into_iter().map(own_risk));
@@ -98,6 +100,22 @@ fn lint_resource(planner: &Planner, resource: &Resource) -> Vec<Finding> {
         Details::Catalog(_) | Details::Scope(_) | Details::User(_) | Details::Request(_) | Details::None => {}
     }
     found
+}
+
+/// Also where the input shows no access: a cloud's IAM, or a binding that is not in the files, may give some.
+fn refused_writes(plan: &Plan, user: &Resource) -> Option<Finding> {
+    let identity = user.subject.as_ref().filter(|_| is_offboarded(user, plan.inputs.now))?.identity();
+    let name = identity.username();
+    Some(match why_writes_remain(plan, &identity) {
+        None => {
+            let message =
+                format!("the API server refuses the writes, shells and tokens of {name}, whatever allows them");
+            Finding::notice(Reason::WritesRefused, message)
+        }
+        Some(cause) => {
+            Finding::notice(Reason::ResidualAccess, format!("the writes of {name} are not refused, because {cause}"))
+        }
+    })
 }
 
 fn lint_native(plan: &Plan, key: &ObjectKey, object: &RbacObject) -> Vec<Finding> {

@@ -10,11 +10,13 @@ use serde_json::{Value, json};
 use crate::api::{Labels, ServiceAccountRef, Text};
 
 const ROTATION: &str = "rolewright.dev/rotation";
+const OFFBOARDED: &str = "rolewright.dev/offboarded";
 const APPLIED: &str = "rolewright.dev/applied";
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Account {
     pub rotation: i64,
+    is_offboarded: bool,
     annotations: Labels,
     pull_secrets: BTreeSet<Text>,
     automount: Option<bool>,
@@ -31,9 +33,10 @@ struct Applied {
 }
 
 impl Account {
-    pub fn planned(spec: &ServiceAccountRef) -> Self {
+    pub fn planned(spec: &ServiceAccountRef, is_offboarded: bool) -> Self {
         Self {
             rotation: spec.rotation,
+            is_offboarded,
             annotations: spec.annotations.clone(),
             pull_secrets: spec.image_pull_secrets.iter().map(|secret| secret.name.0.clone()).collect(),
             automount: spec.automount_service_account_token,
@@ -43,18 +46,26 @@ impl Account {
 
     pub(super) fn stored(mut annotations: Labels, pull_secrets: Vec<Text>, automount: Option<bool>) -> Self {
         let rotation = annotations.get(ROTATION).and_then(|text| text.parse().ok()).unwrap_or_default();
+        let is_offboarded = annotations.contains_key(OFFBOARDED);
         let applied: Applied =
             annotations.get(APPLIED).and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default();
-        annotations.retain(|key, _| applied.annotations.contains(key) && ![ROTATION, APPLIED].contains(&&**key));
+        annotations
+            .retain(|key, _| applied.annotations.contains(key) && ![ROTATION, OFFBOARDED, APPLIED].contains(&&**key));
         let (ours, others): (Vec<_>, _) =
             pull_secrets.into_iter().partition(|name| applied.image_pull_secrets.contains(name));
         Self {
             rotation,
+            is_offboarded,
             annotations,
             pull_secrets: ours.into_iter().collect(),
             automount: automount.filter(|_| applied.automount_service_account_token),
             other_pull_secrets: others,
         }
+    }
+
+    /// When this changes, the account is replaced, since nothing else ends its tokens.
+    pub fn incarnation(&self) -> (i64, bool) {
+        (self.rotation, self.is_offboarded)
     }
 
     /// This account with the pull secrets that others have added to `live`.
@@ -75,6 +86,7 @@ impl Account {
     pub(super) fn write_to(&self, manifest: &mut Value) {
         let mut annotations = self.annotations.clone();
         annotations.insert(ROTATION.into(), self.rotation.to_string().into());
+        annotations.extend(self.is_offboarded.then(|| (OFFBOARDED.into(), "true".into())));
         annotations.extend(self.applied().map(|applied| (APPLIED.into(), applied.into())));
         manifest["metadata"]["annotations"] = json!(annotations);
         let pull_secrets: Vec<_> =

@@ -160,7 +160,8 @@ impl RbacObject {
 
     /// Whether this live object can become `desired` only by being deleted and created.
     pub fn must_be_replaced(&self, key: &ObjectKey, desired: &Self) -> bool {
-        self.role_key(key) != desired.role_key(key) || self.rotation() != desired.rotation()
+        self.role_key(key) != desired.role_key(key)
+            || self.account().map(Account::incarnation) != desired.account().map(Account::incarnation)
     }
 
     /// Whether this object, by its rules or subjects, gives something that `other` under the same name does not.

@@ -12,7 +12,7 @@ use super::{
     key::{ObjectKey, ObjectKind},
     object::{ObjectBody, RbacObject},
     owner::{ResourceId, stem, stem_of_native_binding},
-    subject::Subject,
+    subject::{Subject, SubjectKind},
 };
 use crate::{
     api::Text,
@@ -99,6 +99,12 @@ impl RbacStore {
     /// Every identity that some binding names.
     pub fn identities(&self) -> impl Iterator<Item = &Subject> {
         self.by_identity.keys()
+    }
+
+    /// The groups among them.
+    pub fn groups(&self) -> impl Iterator<Item = &Subject> {
+        let from_first = self.by_identity.range(Subject::group(Text::default())..);
+        from_first.map(|(identity, _)| identity).take_while(|identity| identity.kind == SubjectKind::Group)
     }
 
     /// The bindings that name `identity`.

@@ -56,7 +56,7 @@ pub fn binding_details(plan: &Plan, binding: &Resource, draft: &mut StatusDraft)
     let groups: Vec<_> = subjects.iter().filter(|it| it.kind == SubjectKind::Group).collect();
     if !groups.is_empty() {
         let message = format!(
-            "disabling, expiring or limiting an AppUser does not touch what they get through {}",
+            "limiting an AppUser does not touch what they get through {}, and off-boarding leaves them the reads",
             enumerate(groups, 3)
         );
         draft.warnings.push(Finding::new(Reason::GroupNotLimited, message));
@@ -77,6 +77,7 @@ pub fn binding_details(plan: &Plan, binding: &Resource, draft: &mut StatusDraft)
     BindingDetails {
         subjects: draft.list("subjects", subjects.into_iter().map(Subject::reference)),
         excluded: draft.causes("excluded", &distinct(excluded)),
+        offboarded: plan.offboarded_digests(&binding.id),
         cluster_wide,
         namespaces: draft.list("namespaces", outcomes.reached.iter().cloned()),
         missing_namespaces: draft.list("missingNamespaces", missing),

@@ -50,6 +50,7 @@ pub fn entitlement_details(plan: &Plan, entitlement: &Resource, draft: &mut Stat
         requesters: subjects("requesters", &grant.members),
         approvers: subjects("approvers", &notes.approvers),
         excluded: draft.causes("excluded", &distinct(notes.excluded.iter().map(|it| it.why.clone()).collect())),
+        offboarded: plan.offboarded_digests(&entitlement.id),
         risks: draft.list("risks", risks_of_grant(&plan.rights_of(&spec.role_ref), spec.cluster_wide)),
     }
 }

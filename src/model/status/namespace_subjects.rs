@@ -8,7 +8,7 @@ use crate::{
         grants::{GrantState, ResolveNotes},
         messages::{Finding, count, enumerate},
         planner::Plan,
-        rbac::Subject,
+        rbac::{ResourceId, Subject},
         roles::RoleRights,
     },
 };
@@ -32,8 +32,11 @@ impl<'a> NamespaceSummary<'a> {
             summary.without_label.extend(found.lacks_label.then(|| namespace.clone()));
             summary.with_reserved_name.extend(found.has_reserved_name.then(|| namespace.clone()));
         }
-        for subject in named.into_iter().filter(|subject| plan.users.named(subject).next().is_some()) {
-            plan.resolver().member(subject.clone(), subject.clone(), &mut summary.notes);
+        let resolver = plan.resolver_for(&ResourceId::cluster(state.grant.owner.kind, &state.grant.owner.name));
+        for subject in
+            named.into_iter().filter(|it| plan.users.named(it).next().is_some() || plan.offboarding.includes(it))
+        {
+            resolver.member(subject.clone(), subject.clone(), &mut summary.notes);
         }
         summary
     }

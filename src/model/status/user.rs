@@ -1,18 +1,17 @@
 //! An AppUser's status.
 
-use super::draft::StatusDraft;
+use super::{draft::StatusDraft, residual_access::residual_access};
 use crate::{
     api::{
         Reason,
         status::{Access, ConditionType, HeldPermissions, UserDetails},
     },
     model::{
-        analysis::is_default_of_service_accounts,
         grants::{account_problem, why_inactive},
         inputs::Resource,
         messages::{Finding, count, enumerate},
         planner::Plan,
-        rbac::summary,
+        rbac::{Subject, summary},
     },
 };
 
@@ -30,25 +29,9 @@ pub fn user_details(plan: &Plan, user: &Resource, access: &[Access], draft: &mut
     });
     draft.warnings.extend(doubt.clone());
 
-    let sources = access.iter().flat_map(|access| &access.sources);
-    let mut sources: Vec<_> =
-        sources.filter(|source| !is_default_of_service_accounts(&plan.inputs.live, source)).collect();
-    sources.sort();
-    sources.dedup();
     if inactive.is_some() {
-        let why = if sources.is_empty() {
-            let nothing = "no binding gives the user, or their listed groups, anything";
-            doubt.unwrap_or_else(|| Finding::new(Reason::NoAccess, nothing))
-        } else {
-            let named = sources.iter().map(|source| match &source.group {
-                Some(group) => format!("{} (group {group})", source.binding),
-                None => source.binding.to_string(),
-            });
-            let message =
-                format!("access remains through {}; remove the user there, or from the group", enumerate(named, 5));
-            Finding::new(Reason::AccessRemains, message)
-        };
-        draft.conditions.push((ConditionType::ResidualAccess, !sources.is_empty(), why));
+        let why = residual_access(plan, user.subject.as_ref().map(Subject::identity).as_ref(), access, doubt);
+        draft.conditions.push((ConditionType::ResidualAccess, why.reason == Reason::AccessRemains, why));
     }
     draft.set_inactive(inactive);
 

@@ -608,6 +608,14 @@ spec:
                   resource.
                 format: int64
                 type: integer
+              offboarded:
+                description: >-
+                  The operator's record of those who are left out because they were disabled or
+                  expired, as digests of their usernames. It keeps them out when their AppUser is
+                  deleted.
+                items:
+                  type: string
+                type: array
               problems:
                 description: What keeps the resource from being Ready, apart from failed writes.
                 items:

@@ -79,15 +79,17 @@ spec:
                 maxItems: 256
                 type: array
               disabled:
-                description: Takes the user out of every binding.
+                description: >-
+                  Takes the user out of every binding, has the API server refuse their writes,
+                  and ends the tokens of a created ServiceAccount.
                 type: boolean
               expiresAt:
-                description: When the user leaves every binding (RFC 3339).
+                description: From when the user counts as disabled (RFC 3339).
                 format: date-time
                 maxLength: 64
                 type: string
               groups:
-                description: "The user's groups at the identity provider. Used for reporting only: listing a group grants nothing."
+                description: "The user's groups at the identity provider. Used for reporting only: listing a group grants nothing. `[]` says that there are none."
                 items:
                   maxLength: 512
                   minLength: 1
