@@ -17,6 +17,9 @@ tests:
       - {series: 'rolewright_errors_total{job="r",pod="a",kind="Role",verb="create"}', values: 0x27 1 1 1}
       - {series: 'rolewright_repairs_total{job="r",pod="a",kind="Role"}', values: 2x30}
       - {series: 'rolewright_disowned_bindings{job="r",pod="a"}', values: 0x30}
+      - {series: 'rolewright_policy_missing{job="r",pod="a",policy="requests"}', values: 0x27 1 1 1}
+      - {series: 'rolewright_users_with_residual_access{job="r",pod="a",status="True"}', values: 0x30}
+      - {series: 'rolewright_users_with_residual_access{job="r",pod="b",status="True"}', values: 1x30}
       - {series: 'rolewright_requests{job="r",pod="a",phase="Pending"}', values: 0x30}
       - {series: 'rolewright_requests{job="r",pod="a",phase="Active"}', values: 3x30}
       - {series: 'rolewright_requests{job="r",pod="b",phase="Pending"}', values: 1x30}
@@ -37,12 +40,16 @@ tests:
       - {series: 'rolewright_errors_total{job="r",pod="a",kind="Role",verb="create"}', values: 0+1x30}
       - {series: 'rolewright_repairs_total{job="r",pod="a",kind="Role"}', values: 0x27 1 1 1}
       - {series: 'rolewright_disowned_bindings{job="r",pod="a"}', values: 1x30}
+      - {series: 'rolewright_policy_missing{job="r",pod="a",policy="requests"}', values: 1x30}
+      - {series: 'rolewright_users_with_residual_access{job="r",pod="a",status="Unknown"}', values: 2x30}
     promql_expr_test:
       - expr: count by (alertname) (ALERTS{alertstate="firing"})
         eval_time: 30m
         exp_samples:
           - {labels: '{alertname="RolewrightRevocationsStuck"}', value: 1}
           - {labels: '{alertname="RolewrightExpiryOverdue"}', value: 1}
+          - {labels: '{alertname="RolewrightPolicyMissing"}', value: 1}
+          - {labels: '{alertname="RolewrightResidualAccess"}', value: 1}
           - {labels: '{alertname="RolewrightWatchStale"}', value: 1}
           - {labels: '{alertname="RolewrightCallsFailing"}', value: 1}
           - {labels: '{alertname="RolewrightResourcesNotReady"}', value: 1}

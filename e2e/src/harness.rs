@@ -11,7 +11,7 @@ mod wait;
 pub use api::{
     AccessWatch, ApiError, AuditMark, Call, Client, Credentials, Endpoint, Kstatus, MANAGED, NATIVE_KINDS, OLD_KINDS,
     OUR_KINDS, Person, Question, agent, app_decision, app_request, ask, assert_kstatus_contract, condition, documents,
-    findings, is_ready, items, key_of, kstatus, manifest, text, texts, yaml,
+    findings, is_ready, items, key_of, kstatus, manifest, text, texts, wait_refused_by, yaml,
 };
 pub use faults::{Interference, Listener, Mutation, Tunnel, role_binding};
 pub use process::{Process, Scratch, free_port};

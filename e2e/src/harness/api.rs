@@ -1,6 +1,7 @@
 //! Talking to the API server: objects, access reviews, requests for access, conditions and the audit log.
 
 mod access;
+mod admission;
 pub mod audit;
 mod client;
 mod discovery;
@@ -10,6 +11,7 @@ mod requests;
 mod status;
 
 pub use access::{AccessWatch, Question, ask};
+pub use admission::wait_refused_by;
 pub use audit::{AuditMark, Call};
 pub use client::{ApiError, Client, agent};
 pub use kubeconfig::{Credentials, Endpoint};

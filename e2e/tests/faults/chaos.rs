@@ -4,6 +4,7 @@
 
 mod account;
 mod edits;
+mod policies;
 mod requests;
 mod tenant;
 mod verdict;
@@ -46,9 +47,11 @@ enum Mishap {
     TenantMeddles,
     /// With the policy that protects generated objects turned off.
     TenantMeddlesUnchecked,
+    PolicyReworded,
+    PolicyTamperedWith,
 }
 
-const MISHAPS: [Mishap; 13] = [
+const MISHAPS: [Mishap; 15] = [
     Mishap::OperatorKilled,
     Mishap::ApiServerRestarted,
     Mishap::WatchesCut,
@@ -62,6 +65,8 @@ const MISHAPS: [Mishap; 13] = [
     Mishap::GatewayAnswers,
     Mishap::TenantMeddles,
     Mishap::TenantMeddlesUnchecked,
+    Mishap::PolicyReworded,
+    Mishap::PolicyTamperedWith,
 ];
 
 const SEED: u64 = 1;
@@ -122,7 +127,8 @@ fn lasting_uids(cluster: &Cluster) -> [Value; 3] {
 
 #[test]
 fn steady_access_holds_and_the_cluster_ends_as_planned() {
-    let (seed, edits, faults) = (setting("SEED", SEED), setting("EDITS", EDITS), setting("FAULTS", 13).max(1));
+    let (seed, edits, faults) =
+        (setting("SEED", SEED), setting("EDITS", EDITS), setting("FAULTS", MISHAPS.len() as u64).max(1));
     eprintln!("chaos: seed {seed}, {edits} edits, {faults} faults");
     let start = Instant::now();
     let cluster = lean_cluster();
@@ -173,6 +179,7 @@ impl<'a> Chaos<'a> {
         let proxy = Proxy::start(cluster.endpoint());
         let operator = cluster.operator().args(&["--watch-timeout=2s"]).through(proxy.endpoint()).start();
         account::add_to(cluster);
+        policies::add_writers(cluster);
         verdict::wait_until_as_planned(cluster, &world);
         let mut chaos = Self {
             cluster,
@@ -250,6 +257,13 @@ impl<'a> Chaos<'a> {
             Mishap::GatewayAnswers => {
                 [200, 403, 404, 409, 410, 502].into_iter().for_each(|code| self.inject_by_chance(Fault::Page(code)));
             }
+            Mishap::PolicyReworded => {
+                // Without its record, the operator goes by the statuses.
+                verdict::wait_until_as_planned(cluster, &self.world);
+                cluster.wait_all_settled();
+                policies::reword(cluster, &mut self.operator, &mut self.rng);
+            }
+            Mishap::PolicyTamperedWith => policies::tamper(cluster, &mut self.rng),
             Mishap::TenantMeddles => {
                 let beyond = cluster.never_allowed(&beyond_the_tenant());
                 self.meddle();

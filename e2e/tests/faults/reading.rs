@@ -2,7 +2,8 @@
 
 pub mod connections;
 pub mod credentials;
-pub mod request_kinds;
+pub mod missing;
+mod request_kinds;
 pub mod restore;
 pub mod startup;
 pub mod undecodable;

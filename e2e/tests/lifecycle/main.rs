@@ -4,12 +4,14 @@
 mod aggregated_api;
 mod bounded_status;
 mod demo;
+mod departures;
 mod discovery;
 mod downtime;
 mod failing_targets;
 mod flags;
 mod kstatus;
 mod least_privilege;
+mod policies;
 mod quotas;
 mod rest;
 mod role_change;

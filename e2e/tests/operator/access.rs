@@ -1,7 +1,9 @@
 //! Who gets what, where and when.
 
 mod aggregation;
+mod labels;
 mod namespaces;
+mod offboarding;
 mod precedence;
 mod revocation;
 mod samples;

@@ -22,6 +22,8 @@ const PASSING_NAMESPACES: usize = 3;
 const TIERS: [&str; 3] = ["gold", "silver", "bronze"];
 const ROLES: [&str; 5] = ["role-0", "role-1", "role-2", "role-3", "role-4"];
 pub const USERS: [&str; 6] = ["user-0", "user-1", "user-2", "user-3", "user-4", OUTSIDER];
+/// Only these are deleted. Whether a deleted user stays out depends on what the operator had seen of them.
+const NEVER_DISABLED: [&str; 2] = ["user-3", "user-4"];
 const TEAMS: [&str; 2] = ["red", "blue"];
 const CLUSTER_GRANTS: usize = 6;
 const LOCAL_GRANTS: usize = 2;
@@ -87,7 +89,7 @@ pub fn make_one(client: &Client, world: &mut World, rng: &mut Rng) {
         }
         7..9 => {
             let name = one(rng, &USERS);
-            let (user, delete) = (user(rng, &name), delete && name != OUTSIDER);
+            let (user, delete) = (user(rng, &name), delete && NEVER_DISABLED.contains(&&*name));
             (user.manifest(&name), put(&mut world.users, name, user, delete))
         }
         9..11 => {
@@ -188,7 +190,11 @@ fn anchor_role(rng: &mut Rng) -> Role {
 
 fn user(rng: &mut Rng, name: &str) -> User {
     let limit = (rng.u8(..3) == 0).then(|| [some(rng, &NAMESPACES[..4], 2), vec![HOME.to_owned()]].concat());
-    User { team: one(rng, &TEAMS), disabled: rng.u8(..6) == 0 || name == OUTSIDER, limit }
+    User {
+        team: one(rng, &TEAMS),
+        disabled: (rng.u8(..4) == 0 && !NEVER_DISABLED.contains(&name)) || name == OUTSIDER,
+        limit,
+    }
 }
 
 fn grant(rng: &mut Rng, index: usize) -> (String, Grant) {

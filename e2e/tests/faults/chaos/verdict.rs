@@ -13,6 +13,7 @@ use serde_json::{Value, json};
 use super::{
     account,
     edits::{NAMESPACES, USERS},
+    policies,
     tenant::beyond_the_tenant,
     world::{
         CLUSTER_RESOURCE, HOME_TEAM, HOPEFUL, INTRUDER, ON_CALL, OUTSIDER, REQUESTED_RESOURCES, RESOURCES, ROBOT,
@@ -48,6 +49,7 @@ pub fn wait_until_as_planned(cluster: &Cluster, world: &World) {
             return Err(format!("missing: {missing:#?}\nsurplus: {surplus:#?}"));
         }
         whole.compare_accounts(cluster)?;
+        policies::compare(cluster, world)?;
         oracle().compare_phases(&whole, cluster)?;
         let answers = cluster.answers(&questions);
         match (0..questions.len()).find(|&index| answers[index] != expected[index]) {

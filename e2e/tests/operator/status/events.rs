@@ -56,3 +56,20 @@ fn a_conflict_is_a_warning_beside_the_resource() {
     t.wait_not_ready("AppRoleBinding", "$shop/$team", "Conflict");
     assert_eq!(events(&t, "$shop", "$team", "Conflict").len(), 1);
 }
+
+#[test]
+fn whoever_may_view_a_namespace_learns_no_name_from_its_events() {
+    let t = Case::shared();
+    t.namespaces(&["$shop"]);
+    t.role("$reader", READS_PODS);
+    t.grant_to("$readers", "$reader", "$ann", &["$shop"]);
+    t.put("AppRoleBinding", "$shop/$team", "{roleRef: {name: $reader}, subjects: [{kind: User, name: $ben}]}");
+    wait_event(&t, "kube-system", "$readers", "Granted");
+    wait_event(&t, "$shop", "$team", "Granted");
+    for namespace in ["default", "$shop"] {
+        let all = Value::from(t.list_where("Event.events.k8s.io", namespace, "")).to_string();
+        assert!(!all.contains("$ann") && !all.contains("$ben"), "{all}");
+    }
+    let described = t.cluster().kubectl(&["describe", "clusterapprolebinding", &t.expand("$readers")]).success();
+    assert!(described.contains(&t.expand("added User $ann")), "{described}");
+}
