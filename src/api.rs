@@ -5,6 +5,7 @@
 mod crd;
 mod fields;
 mod kind;
+mod known_fields;
 mod reason;
 mod spec;
 mod specs;
@@ -17,6 +18,7 @@ pub use fields::{
     Requirement, Rule, Selector, Text, is_label_value, matches_pattern, parse_time, selects,
 };
 pub use kind::{API_VERSION, GROUP, Kind};
+pub use known_fields::known_fields;
 pub use reason::Reason;
 pub use spec::Spec;
 pub use specs::{

@@ -12,6 +12,8 @@ mod grant_index;
 mod invalidate;
 mod namespace_objects;
 mod plan;
+#[cfg(test)]
+mod rollback_tests;
 mod stale_statuses;
 #[cfg(test)]
 mod tests;
@@ -291,7 +293,7 @@ impl Planner {
     fn replace_resource(&mut self, id: &ResourceId, new: Option<Arc<Resource>>) {
         let old = self.plan.inputs.resources.replace(id, new.clone());
         let times = |resource: &Arc<Resource>| {
-            let start = resource.binding().and_then(|spec| spec.not_before);
+            let start = resource.binding_for_precedence().and_then(|spec| spec.not_before);
             start.into_iter().chain(resource.expires_at()).chain(resource.opens_at()).map(|time| (time, id.clone()))
         };
         for timer in old.iter().flat_map(times) {
@@ -363,7 +365,10 @@ impl Planner {
     fn settle_scopes(&mut self) {
         let Plan { inputs, scopes, .. } = &mut self.plan;
         let changed = if take(&mut self.dirty.scopes) {
+            // A grant that is withheld in a namespace concerns it all the same, so nothing else would redo it.
+            self.dirty.namespace_plans.extend(scopes.withheld_namespaces());
             let changed = scopes.rebuild(&inputs.resources, &inputs.namespaces, &inputs.settings);
+            self.dirty.namespace_plans.extend(scopes.withheld_namespaces());
             for scope in &changed {
                 self.invalidator().redo_dependents(&Dependency::Scope(scope.clone()));
                 self.plan.requests.redo(&Ground::Scope(scope.clone()));

@@ -54,6 +54,14 @@ pub struct GrantedRole {
     pub limit: Option<NamespaceSet>,
     pub rank: Option<Rank>,
     pub needs_confining: bool,
+    /// The role or the binding is invalid, so this only outranks.
+    pub is_withheld: bool,
+}
+
+impl GrantedRole {
+    pub fn withheld(rank: Option<Rank>, limit: Option<NamespaceSet>) -> Self {
+        Self { rank, limit, is_withheld: true, ..Self::default() }
+    }
 }
 
 /// All that decides a binding's native objects. An inactive binding has no target.
@@ -163,6 +171,17 @@ impl Grant {
         Some((index, &self.members[index]))
     }
 
+    pub fn given_role(&self) -> Option<&GrantedRole> {
+        self.role.as_ref().filter(|role| !role.is_withheld)
+    }
+
+    /// Whether only an invalid scope keeps it out of `namespace`. It then still outranks and overrides there.
+    pub fn is_withheld_in(&self, namespace: &Namespace, context: NamespaceContext) -> bool {
+        let scopes = context.scopes.as_known();
+        scopes.is_some_and(|scopes| self.targets(namespace, NamespaceContext { scopes, ..context }))
+            && !self.targets(namespace, context)
+    }
+
     pub fn role_limit(&self) -> Option<&NamespaceSet> {
         self.role.as_ref()?.limit.as_ref()
     }
@@ -190,7 +209,7 @@ impl Grant {
 
     /// Only through confined `clusterRules` does a grant concern a namespace that it does not target.
     pub fn targets_concerned(&self, namespace: &Namespace, context: NamespaceContext) -> bool {
-        !self.needs_confining() || self.targets(namespace, context)
+        !self.needs_confining() || self.targets(namespace, context) || self.is_withheld_in(namespace, context)
     }
 
     fn needs_confining(&self) -> bool {
@@ -229,7 +248,7 @@ impl Grant {
                     && any_admitted(&|member| !self.is_cluster_wide_for(member, context))
             }
             // The role's limit is left out, because an override holds regardless of the role.
-            _ => self.targets(namespace, context),
+            _ => self.targets(namespace, context) || self.is_withheld_in(namespace, context),
         };
         (is_targeted || (self.needs_confining() && any_admitted(&|member| self.confines(member, context))))
             && context.allows(namespace)
@@ -242,7 +261,9 @@ impl Grant {
         let mut concerned_namespaces: BTreeSet<_> = match &self.target {
             GrantTarget::Nowhere => return BTreeSet::new(),
             GrantTarget::Namespaces(set) => namespaces.members(set).map(name).collect(),
-            GrantTarget::Scope(scope) => scopes.get(scope).map(|scope| scope.namespaces.clone()).unwrap_or_default(),
+            GrantTarget::Scope(scope) => {
+                scopes.for_precedence().get(scope).map(|scope| scope.namespaces.clone()).unwrap_or_default()
+            }
             GrantTarget::ClusterWide => {
                 self.role_limit().into_iter().flat_map(|limit| namespaces.members(limit)).map(name).collect()
             }

@@ -31,6 +31,8 @@ pub struct GrantInNamespace<'a> {
     pub overrides: bool,
     /// Whether someone else's Role has the name of the role's copy.
     pub is_copy_taken: bool,
+    /// Whether it only outranks and overrides here.
+    pub is_withheld: bool,
 }
 
 #[derive(Default)]
@@ -110,6 +112,7 @@ pub fn plan_namespace<'a>(
 
     let mut namespace_plan = NamespacePlan::default();
     for Contender { id, state: GrantState { grant, .. }, candidate, holders, superseded } in entries {
+        let holders = if candidate.is_withheld { Holders::default() } else { holders };
         let copy = grant.role.as_ref().and_then(|role| role.copy.as_ref()).zip(grant.binding_for(RolePart::Copy));
         let mut is_blocked = false;
         if let Some((copy, template)) = copy.filter(|_| !holders.is_empty()) {

@@ -19,7 +19,7 @@ use super::{
 use crate::{
     api::{
         AppEntitlementSpec, AppRequestSpec, ClusterAppRoleBindingSpec, Kind, NamespacePattern, NamespaceSet, Reason,
-        RoleKind, RoleRef, Selector, SubjectKind as Named, SubjectRef, Text, status::Phase,
+        RoleKind, RoleRef, Selector, Spec, SubjectKind as Named, SubjectRef, Text, status::Phase,
     },
     model::{
         inputs::{Inputs, Resource},
@@ -88,7 +88,11 @@ impl GrantResolver<'_> {
             _ => {
                 let noun = if resource.id.kind.is_binding() { "binding" } else { "entitlement" };
                 let inactive = Some(Finding::new(Reason::InvalidSpec, format!("the {noun} is invalid")));
-                (Grant::nothing(resource.owner()), ResolveNotes { inactive, ..ResolveNotes::default() })
+                let known = resource.binding_for_precedence().map(|spec| self.resolve_binding(resource, spec));
+                let (mut grant, notes) =
+                    known.unwrap_or_else(|| (Grant::nothing(resource.owner()), ResolveNotes::default()));
+                grant.role = grant.role.map(|role| GrantedRole::withheld(role.rank, role.limit));
+                (grant, ResolveNotes { inactive, ..notes })
             }
         }
     }
@@ -159,7 +163,7 @@ impl GrantResolver<'_> {
                 _ if spec.cluster_wide => GrantTarget::ClusterWide,
                 _ => GrantTarget::Nowhere,
             };
-            let scope = spec.scope.as_ref().and_then(|name| self.scopes.get(name));
+            let scope = spec.scope.as_ref().and_then(|name| self.scopes.for_precedence().get(name));
             grant.overrides =
                 scope.filter(|scope| scope.overrides_parent).and_then(|scope| scope.ancestors.first().cloned());
         }
@@ -235,7 +239,12 @@ impl GrantResolver<'_> {
 
     fn granted_app_role(&self, binding: &Resource, spec: &ClusterAppRoleBindingSpec) -> Option<GrantedRole> {
         let name = &spec.role_ref.name;
-        let (role, output) = (self.inputs.resources.named(Kind::AppRole, name)?.role()?, self.roles.generated(name)?);
+        let resource = self.inputs.resources.named(Kind::AppRole, name)?;
+        if let Some(Spec::Role(role)) = resource.known_part.as_deref() {
+            let rank = role.rank.clone().filter(|_| binding.id.kind == Kind::ClusterAppRoleBinding)?;
+            return Some(GrantedRole::withheld(Some(rank), role.namespaces.clone()));
+        }
+        let (role, output) = (resource.role()?, self.roles.generated(name)?);
         let is_local = binding.id.kind.is_namespaced();
         let usable =
             output.parts.iter().filter(|(part, native)| native.is_free && !(is_local && **part >= RolePart::Cluster));
@@ -255,6 +264,7 @@ impl GrantResolver<'_> {
             // Neither a delegate nor a request may take standing access away.
             rank: role.rank.clone().filter(|_| binding.id.kind == Kind::ClusterAppRoleBinding),
             needs_confining: output.needs_confining && !is_local,
+            is_withheld: false,
         })
     }
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::{
-    api::{Kind, NamespaceSet, Reason, Text},
+    api::{AppScopeSpec, Kind, NamespaceSet, Reason, Spec, Text},
     model::{
         inputs::{Namespace, Namespaces, Resource, Resources, Settings},
         messages::{Finding, enumerate},
@@ -24,18 +24,57 @@ pub struct Scope {
     pub namespaces: BTreeSet<Text>,
 }
 
+/// The second is there while some scope has unknown fields: the trees as they would be without those fields.
 #[derive(Default)]
-pub struct Scopes(BTreeMap<Text, Scope>);
+pub struct Scopes(BTreeMap<Text, Scope>, Option<Box<Self>>);
+
+type Reader = fn(&Resource) -> Option<&AppScopeSpec>;
+
+fn known_scope(resource: &Resource) -> Option<&AppScopeSpec> {
+    if let Some(Spec::Scope(spec)) = resource.for_precedence() { Some(spec) } else { None }
+}
 
 impl Scopes {
     pub fn get(&self, name: &str) -> Option<&Scope> {
         self.0.get(name)
     }
 
+    pub fn as_known(&self) -> Option<&Self> {
+        self.1.as_deref()
+    }
+
+    /// The trees by which grants outrank and override.
+    pub fn for_precedence(&self) -> &Self {
+        self.as_known().unwrap_or(self)
+    }
+
+    /// Those that some scope lacks only because of an unknown field.
+    pub fn withheld_namespaces(&self) -> impl Iterator<Item = Text> {
+        let known = self.as_known().into_iter().flat_map(|known| &known.0);
+        let pairs = known.filter_map(|(name, known)| Some((known, self.get(name)?)));
+        pairs.flat_map(|(known, held)| known.namespaces.difference(&held.namespaces)).cloned()
+    }
+
     /// Builds the trees anew, and returns the scopes that changed.
     pub fn rebuild(&mut self, resources: &Resources, namespaces: &Namespaces, settings: &Settings) -> Vec<Text> {
+        let mut changed = self.build(Resource::scope, resources, namespaces, settings);
+        if resources.of_kind(Kind::AppScope).any(|scope| scope.known_part.is_some()) {
+            changed.extend(self.1.get_or_insert_default().build(known_scope, resources, namespaces, settings));
+        } else {
+            changed.extend(self.1.take().into_iter().flat_map(|known| known.0.into_keys()));
+        }
+        changed
+    }
+
+    fn build(
+        &mut self,
+        read: Reader,
+        resources: &Resources,
+        namespaces: &Namespaces,
+        settings: &Settings,
+    ) -> Vec<Text> {
         let resolve =
-            |scope: &std::sync::Arc<Resource>| (scope.id.name.clone(), resolve_scope(scope, resources, settings));
+            |scope: &std::sync::Arc<Resource>| (scope.id.name.clone(), resolve_scope(read, scope, resources, settings));
         let old = std::mem::replace(&mut self.0, resources.of_kind(Kind::AppScope).map(resolve).collect());
         let mut held = BTreeMap::<Text, BTreeSet<Text>>::new();
         for (name, scope) in &self.0 {
@@ -57,7 +96,7 @@ impl Scopes {
         let owners = self.0.iter().filter(|(_, scope)| owns(scope));
         let holders: BTreeSet<_> =
             owners.flat_map(|(name, scope)| scope.ancestors.iter().chain([name])).cloned().collect();
-        let mut changed = Vec::new();
+        let mut changed = self.1.as_mut().map(|known| known.place(name, namespace)).unwrap_or_default();
         for (scope_name, scope) in &mut self.0 {
             let holds = holders.contains(scope_name);
             if if holds { scope.namespaces.insert(name.clone()) } else { scope.namespaces.remove(name) } {
@@ -68,7 +107,7 @@ impl Scopes {
     }
 }
 
-fn resolve_scope(resource: &Resource, resources: &Resources, settings: &Settings) -> Scope {
+fn resolve_scope(read: Reader, resource: &Resource, resources: &Resources, settings: &Settings) -> Scope {
     let mut scope = Scope { is_here: true, ..Scope::default() };
     let broken = |reason, cause: String, fix: &str| Scope {
         problem: Some(
@@ -78,7 +117,7 @@ fn resolve_scope(resource: &Resource, resources: &Resources, settings: &Settings
         is_here: true,
         ..Scope::default()
     };
-    let Some(spec) = resource.scope() else { return scope };
+    let Some(spec) = read(resource) else { return scope };
     let mut current = spec;
     loop {
         scope.is_here &= settings.is_among(current.clusters.as_ref());
@@ -87,7 +126,7 @@ fn resolve_scope(resource: &Resource, resources: &Resources, settings: &Settings
             let chain = enumerate([&resource.id.name].into_iter().chain(&scope.ancestors).chain([parent]), 10);
             return broken(Reason::Cycle, format!("its parents form a cycle ({chain})"), "remove one of the parents");
         }
-        current = match resources.named(Kind::AppScope, parent).map(|parent| parent.scope()) {
+        current = match resources.named(Kind::AppScope, parent).map(|parent| read(parent)) {
             Some(Some(spec)) => spec,
             Some(None) => {
                 return broken(

@@ -10,7 +10,7 @@ use crate::{
     api::{
         AppCatalogSpec, AppDecisionSpec, AppEntitlementSpec, AppRequestSpec, AppRoleSpec, AppScopeSpec, AppUserSpec,
         ClusterAppRoleBindingSpec, FieldError, Kind, Labels, NamespaceSet, ObjectName, RequestRef, Selector, Spec,
-        Text, Validate, Verdict,
+        Text, Validate, Verdict, known_fields,
     },
     model::{
         messages::{NameIndex, nearest},
@@ -54,6 +54,9 @@ pub struct Resource {
     /// Without its invalid references, and with an AppRoleBinding's in the cluster kind's shape. `None` when anything
     /// else is invalid: the resource then grants nothing.
     pub spec: Option<Spec>,
+    /// For a role, scope or binding that is invalid only for its unknown fields: the rest. Its rank and its overrides
+    /// still count, or a rollback would give back what they took.
+    pub known_part: Option<Box<Spec>>,
     pub errors: Vec<FieldError>,
     /// An AppUser's subject. It is known for an invalid one too, which then restricts that identity to nothing.
     pub subject: Option<Subject>,
@@ -73,7 +76,9 @@ impl Resource {
         };
         let spec = spec.or_else(|| (id.kind == Kind::AppDecision).then(|| denial(stored)));
         let subject = if id.kind == Kind::AppUser { subject_of(stored) } else { None };
-        Self { id, meta, spec, errors, subject, shed_cost: None }
+        let can_take = matches!(id.kind, Kind::AppRole | Kind::AppScope | Kind::ClusterAppRoleBinding);
+        let known_part = (spec.is_none() && can_take).then(|| known_part(&id, stored)).flatten();
+        Self { id, meta, spec, known_part, errors, subject, shed_cost: None }
     }
 
     pub fn role(&self) -> Option<&AppRoleSpec> {
@@ -95,6 +100,15 @@ impl Resource {
     /// The spec of either binding kind.
     pub fn binding(&self) -> Option<&ClusterAppRoleBindingSpec> {
         if let Some(Spec::ClusterBinding(spec)) = &self.spec { Some(spec) } else { None }
+    }
+
+    /// The spec by which it outranks and overrides, also when it gives nothing.
+    pub fn for_precedence(&self) -> Option<&Spec> {
+        self.spec.as_ref().or(self.known_part.as_deref())
+    }
+
+    pub fn binding_for_precedence(&self) -> Option<&ClusterAppRoleBindingSpec> {
+        if let Some(Spec::ClusterBinding(spec)) = self.for_precedence() { Some(spec) } else { None }
     }
 
     pub fn entitlement(&self) -> Option<&AppEntitlementSpec> {
@@ -123,7 +137,10 @@ impl Resource {
 
     pub fn user_selectors(&self) -> impl Iterator<Item = &Selector> {
         let people = self.entitlement().into_iter().flat_map(|spec| [&spec.requesters, &spec.approvers]);
-        people.map(|people| &people.user_selector).chain(self.binding().map(|spec| &spec.user_selector)).flatten()
+        people
+            .map(|people| &people.user_selector)
+            .chain(self.binding_for_precedence().map(|spec| &spec.user_selector))
+            .flatten()
     }
 
     /// For an entitlement: the first time that a request can have. Times are whole seconds, so one of the same second
@@ -155,7 +172,7 @@ impl Resource {
     }
 
     pub fn expires_at(&self) -> Option<Timestamp> {
-        self.binding().and_then(|spec| spec.expires_at).or_else(|| self.user()?.expires_at)
+        self.binding_for_precedence().and_then(|spec| spec.expires_at).or_else(|| self.user()?.expires_at)
     }
 
     pub fn owner(&self) -> Owner {
@@ -185,6 +202,13 @@ fn usable(id: &ResourceId, spec: Spec, errors: &[FieldError]) -> Option<Spec> {
         }
         _ => None,
     }
+}
+
+fn known_part(id: &ResourceId, stored: &Value) -> Option<Box<Spec>> {
+    let spec = Spec::decode(id.kind, &known_fields(id.kind, stored)).ok()?;
+    let errors = spec.errors();
+    // Whatever is wrong with a role's rules, its rank can be read.
+    if id.kind == Kind::AppRole { Some(spec) } else { usable(id, spec, &errors) }.map(Box::new)
 }
 
 fn denial(spec: &Value) -> Spec {

@@ -24,7 +24,13 @@ impl Invalidator<'_> {
         match id.kind {
             // Every role that names a catalog, since a misspelt name gets a suggestion from among all of them.
             Kind::AppCatalog => self.redo_roles(|role| role.role().is_some_and(|spec| spec.catalog.is_some())),
-            Kind::AppRole => drop(self.dirty.roles.insert(app_role(&id.name))),
+            Kind::AppRole => {
+                self.dirty.roles.insert(app_role(&id.name));
+                // An invalid role has no rules that could change, but it has a rank.
+                if self.plan.inputs.resources.get(id).is_none_or(|role| role.spec.is_none()) {
+                    self.redo_dependents(&Dependency::Role(app_role(&id.name)));
+                }
+            }
             Kind::AppScope => {
                 self.dirty.scopes = true;
                 self.redo_dependents(&Dependency::Scope(id.name.clone()));

@@ -123,6 +123,7 @@ fn grants_in_namespace<'a>(
             from_namespace,
             confined,
             overrides: grant.overrides.is_some() && grant.targets_concerned(namespace, context),
+            is_withheld: grant.is_withheld_in(namespace, context),
             is_copy_taken: copy.is_some_and(|key| plan.inputs.live.is_foreign(&key)),
         }
     };

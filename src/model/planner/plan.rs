@@ -164,7 +164,7 @@ impl Plan {
     pub(super) fn cluster_roles(&self, role: &Text) -> Vec<(ObjectKey, Arc<RbacObject>)> {
         let is_needed = |part: RolePart| {
             self.grants.bindings_of(&app_role(role)).filter_map(|id| self.grants.get(id)).any(|state| {
-                let binds_rules_everywhere = state.grant.role.as_ref().is_some_and(|role| role.copy.is_none());
+                let binds_rules_everywhere = state.grant.given_role().is_some_and(|role| role.copy.is_none());
                 (part == RolePart::Rules && binds_rules_everywhere)
                     || !state.cluster_subjects(part, self.context()).is_empty()
             })

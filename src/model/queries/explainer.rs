@@ -96,7 +96,7 @@ impl<'a> Explainer<'a> {
         identity: &Subject,
         request: &Request,
     ) -> Option<Finding> {
-        if state.grant.role.is_none() {
+        if state.grant.given_role().is_none() {
             return Some(absent_role(&self.plan.inputs, "spec.roleRef", role));
         }
         let rights = self.plan.rights_of(role);

@@ -161,7 +161,7 @@ pub fn summarize_binding(plan: &Plan, id: &ResourceId, granted: Result<String, S
 pub fn binding_problems(plan: &Plan, spec: &ClusterAppRoleBindingSpec, state: &GrantState, draft: &mut StatusDraft) {
     let GrantState { grant, notes, outcomes, .. } = state;
     let problems = &mut draft.problems;
-    match &grant.role {
+    match grant.given_role() {
         None => problems.push(absent_role(&plan.inputs, "spec.roleRef", &spec.role_ref)),
         Some(granted) => {
             let role = granted.app_role.as_ref().and_then(|name| plan.inputs.resources.named(Kind::AppRole, name));

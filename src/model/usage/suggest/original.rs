@@ -30,7 +30,7 @@ impl Original {
     pub fn of(holding: &Holding, plan: &Plan) -> Option<Self> {
         let Some(id) = &holding.owner else { return Some(Self::of_native(holding)) };
         let (spec, grant) = (plan.inputs.resources.get(id)?.binding()?, &plan.grants.get(id)?.grant);
-        let granted = grant.role.as_ref()?;
+        let granted = grant.given_role()?;
         let app_role =
             granted.app_role.as_ref().and_then(|name| plan.inputs.resources.named(Kind::AppRole, name)?.role());
         let rights = plan.rights_of(&spec.role_ref);
