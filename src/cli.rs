@@ -11,8 +11,8 @@ use std::{path::Path, process::ExitCode};
 use args::{InputArgs, KubeconfigArgs, SettingsArgs, block_on};
 use clap::{CommandFactory, FromArgMatches};
 use commands::{
-    access, can, check, decide, diff, import, kubeconfig, parse, paths, permissions, preset, render, report, request,
-    requests, run, schema, test, usage, version, who_can,
+    access, can, check, decide, diff, import, kubeconfig, parse, paths, permissions, prepare_uninstall, preset, render,
+    report, request, requests, run, schema, test, usage, version, who_can,
 };
 use error::{Error, Outcome};
 
@@ -78,6 +78,8 @@ enum Command {
     Preset(preset::Args),
     /// Print a kubeconfig with a short-lived token for a ServiceAccount user
     Kubeconfig(kubeconfig::Args),
+    /// Stop the operator, and end requests and the grants that expire soon, which would else last for good
+    PrepareUninstall(prepare_uninstall::Args),
     /// Print the CustomResourceDefinitions
     Crds {
         /// The output format
@@ -144,6 +146,7 @@ impl Command {
             Self::Permissions(args) => permissions::run(args),
             Self::Preset(args) => preset::run(&args),
             Self::Kubeconfig(args) => kubeconfig::run(&args),
+            Self::PrepareUninstall(args) => prepare_uninstall::run(&args),
             Self::Crds { output } => schema::crds(&output),
             Self::Schema(args) => schema::run(&args),
             Self::Completions { shell } => completions(shell),

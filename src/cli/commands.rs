@@ -10,6 +10,7 @@ pub mod kubeconfig;
 pub mod parse;
 pub mod paths;
 pub mod permissions;
+pub mod prepare_uninstall;
 pub mod preset;
 pub mod render;
 pub mod report;

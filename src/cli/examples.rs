@@ -1,6 +1,6 @@
 //! The examples at the end of each command's `--help`. `access/` stands for a folder of manifests.
 
-const EXAMPLES: [(&str, &[&str]); 26] = [
+const EXAMPLES: [(&str, &[&str]); 27] = [
     ("run", &["run --cluster-name prod-eu --leader-elect --metrics-address 127.0.0.1:8080"]),
     ("check", &["check access/", "check access/ --ignore risk,unused-role -o sarif"]),
     ("render", &["render access/", "render access/ -o table"]),
@@ -51,6 +51,7 @@ const EXAMPLES: [(&str, &[&str]); 26] = [
     ("permissions", &["permissions", "permissions pods:exec", "permissions --catalog backoffice -f access/"]),
     ("preset", &["preset", "preset portainer > portainer.yaml"]),
     ("kubeconfig", &["kubeconfig pipeline --duration 30m > pipeline.kubeconfig"]),
+    ("prepare-uninstall", &["prepare-uninstall --dry-run", "prepare-uninstall --within-days 90"]),
     ("crds", &["crds > crds.yaml"]),
     ("schema", &["schema approle > approle.json"]),
     ("completions", &["completions bash > rolewright.bash"]),

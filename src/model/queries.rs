@@ -11,6 +11,7 @@ mod lint;
 mod offline;
 mod possible;
 mod question;
+mod removal;
 mod requester;
 mod review;
 #[cfg(test)]
@@ -26,6 +27,7 @@ pub use lint::{lint, problems};
 pub use offline::{mistyped_namespaces, named_namespaces, plan_offline};
 pub use possible::{Horizon, Possibilities, PossibleGrant};
 pub use question::{Question, TypedRequest};
+pub use removal::Removal;
 pub use requester::Requester;
 pub use review::{GrantOrigin, Review, ReviewedGrant, ReviewedSubject};
 pub use token::{account_of, check_account};
