@@ -17,6 +17,7 @@ use super::{
 
 pub fn crd(kind: Kind) -> Value {
     let mut schema = resource_schema(kind, for_api_server);
+    keep_unknown_fields(&mut schema["properties"]["spec"]);
     if kind.is_binding() || kind == Kind::AppEntitlement {
         // Or server-side apply would pair one author's role with the subjects that another, lesser one has added.
         schema["properties"]["spec"]["x-kubernetes-map-type"] = json!("atomic");
@@ -54,6 +55,17 @@ pub fn crd(kind: Kind) -> Value {
         crd["spec"]["versions"][0].as_object_mut().map(|version| version.remove("subresources"));
     }
     crd
+}
+
+/// After a rollback, the API server would else drop the later release's fields, limits among them. The chart's policy
+/// for fields refuses a write that adds an unknown one.
+fn keep_unknown_fields(schema: &mut Value) {
+    if let Some(items) = schema.get_mut("items") {
+        keep_unknown_fields(items);
+    } else if let Some(fields) = schema.get_mut("properties").and_then(Value::as_object_mut) {
+        fields.values_mut().for_each(keep_unknown_fields);
+        schema["x-kubernetes-preserve-unknown-fields"] = json!(true);
+    }
 }
 
 /// A draft-07 schema of the whole resource that refuses unknown fields, for editors and offline checks.

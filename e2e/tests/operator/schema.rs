@@ -1,6 +1,7 @@
 //! The API server refuses a bad resource, with the field's path.
 
 mod teams;
+mod unknown_fields;
 
 use rolewright_e2e::{Case, run_with_input};
 

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use crate::stage::{BINDING, binding, furnish, grant_readers, lean_cluster, reads, resource, set_readers};
 
 fn accept_any_spec(cluster: &Cluster, plural: &str) {
+    _ = cluster.try_delete("ValidatingAdmissionPolicyBinding", "rolewright-fields");
     let path = cluster.path("CustomResourceDefinition", &format!("{plural}.rolewright.dev"));
     let patch = json!([{
         "op": "replace",

@@ -99,6 +99,7 @@ fn nothing_counts_that_was_stored_while_the_policy_was_unbound_only_warned_or_wa
 }
 
 fn accept_any_spec(t: &Desk, plural: &str) {
+    _ = t.try_delete("ValidatingAdmissionPolicyBinding", "rolewright-fields");
     let path = t.path("CustomResourceDefinition", &format!("{plural}.rolewright.dev"));
     let patch = json!([{
         "op": "replace",
