@@ -1,8 +1,6 @@
 # The CRDs, the admission policies and the operator: the same install as charts/rolewright with its default values.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
-# The policies come before the CRDs, so that no resource is ever written unchecked. An overlay must repeat this line.
-sortOptions: {order: fifo}
 resources:
   - operator/namespace.yaml
   - operator/admission-policy.yaml
@@ -10,6 +8,7 @@ resources:
   - operator/request-policy.yaml
   - ../crds
   - operator/fed-policies.yaml
+  - operator/field-policy.yaml
   - operator/serviceaccount.yaml
   - operator/rbac.yaml
   - operator/auditor-role.yaml

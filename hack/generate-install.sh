@@ -26,5 +26,6 @@ unwrap() {
 for name in serviceaccount rbac auditor-role admission-policy object-policy fed-policies deployment poddisruptionbudget service; do
   render "$name" >"config/operator/$name.yaml"
 done
-render requests --set crds.enabled=false | unwrap >config/operator/request-policy.yaml
+render requests >config/operator/request-policy.yaml
+render field-policy >config/operator/field-policy.yaml
 render label-policy --set 'protectedNamespaceLabels={team}' | unwrap >config/protected-namespace-labels/policy.yaml

@@ -10,8 +10,8 @@ systemNamespaces: []
 systemNamespaceLabels: []
 # -- Let an AppRole's labels feed Kubernetes' own `view`, `edit` and `admin` (`--allow-builtin-aggregation`).
 allowBuiltinAggregation: false
-# -- How long finished requests and their decisions are kept, such as `90d` or `12h` (`--request-retention`). Empty is 30 days.
-requestRetention: ""
+# -- How long finished requests and their decisions are kept, such as `90d` or `12h` (`--request-retention`).
+requestRetention: 30d
 # -- Label keys of namespaces. Setting, changing or removing one then needs `bind` on all `approles` and all `clusterroles`, cluster-wide.
 protectedNamespaceLabels: []
 # -- The most writes in flight at once (`--concurrency`). The operator sends fewer while it is throttled.
@@ -43,10 +43,18 @@ crds:
   # -- Keep the CRDs on uninstall. Deleting them deletes every role, user and grant, which revokes all access given through them.
   keep: true
 
-admissionPolicy:
-  # -- Install the policies that check authors and protect generated objects. Without them, whoever may write a binding can make themselves cluster-admin, and requests give nothing. Once installed, Helm never deletes them.
+uninstallHook:
+  # -- Run `rolewright prepare-uninstall` before an uninstall. Without it, temporary access becomes permanent.
   enabled: true
-  # -- The name of the policy and of its binding (`--admission-policy`). `mayGrant` gives nothing while they are absent. The other policies have this name with `-objects`, `-requests` and `-labels` added.
+  # -- It ends all requests, and the grants and users that expire within this many days. It keeps and names the later ones.
+  withinDays: 30
+  # -- After this long it fails, and nothing is uninstalled. Keep it below Helm's timeout.
+  deadlineSeconds: 240
+
+admissionPolicy:
+  # -- Install the policies that check authors, refuse unknown fields and protect generated objects. Without them, whoever may write a binding can make themselves cluster-admin, and requests give nothing. Once installed, Helm never deletes them.
+  enabled: true
+  # -- The name of the policy and of its binding (`--admission-policy`). `mayGrant` gives nothing while they are absent. The other policies have this name and a suffix, such as `-requests`.
   name: rolewright
 
 image:

@@ -53,12 +53,42 @@ argocd.argoproj.io/sync-options: Prune=false,Delete=false
 [appentitlements, apprequests, appdecisions]
 {{- end -}}
 
-{{/* One CRD with the release's labels. Takes the root context and its plural. */}}
-{{- define "rolewright.crd" -}}
-{{- $root := first . }}
-{{- $ours := dict "labels" (include "rolewright.labels" $root | fromYaml) }}
-{{- if $root.Values.crds.keep }}
-{{- $_ := set $ours "annotations" (include "rolewright.keep" $root | fromYaml) }}
+{{- define "rolewright.allResources" -}}
+[{{ concat (include "rolewright.resources" . | fromYamlArray) (include "rolewright.requestResources" . | fromYamlArray) | join ", " }}]
+{{- end -}}
+
+{{- define "rolewright.hookName" -}}
+{{- include "rolewright.fullname" . | trunc 53 | trimAll "-." -}}-uninstall
+{{- end -}}
+
+{{/* What the operator's Pods and the hook's have in common. */}}
+{{- define "rolewright.podSettings" -}}
+serviceAccountName: {{ include "rolewright.serviceAccountName" . | quote }}
+automountServiceAccountToken: true
+enableServiceLinks: false
+{{- with .Values.priorityClassName }}
+priorityClassName: {{ quote . }}
 {{- end }}
-{{- merge (printf "files/crds/rolewright.dev_%s.yaml" (last .) | $root.Files.Get | fromYaml) (dict "metadata" $ours) | toYaml }}
+{{- range $field := list "imagePullSecrets" "nodeSelector" "tolerations" }}
+{{- with get $.Values $field }}
+{{ $field }}:
+  {{- toYaml . | nindent 2 }}
+{{- end }}
+{{- end }}
+{{- with .Values.podSecurityContext }}
+securityContext:
+  {{- toYaml . | nindent 2 }}
+{{- end }}
+{{- end -}}
+
+{{- define "rolewright.containerSettings" -}}
+image: {{ include "rolewright.image" . | quote }}
+imagePullPolicy: {{ .Values.image.pullPolicy }}
+terminationMessagePolicy: FallbackToLogsOnError
+{{- range $field := list "resources" "securityContext" }}
+{{- with get $.Values $field }}
+{{ $field }}:
+  {{- toYaml . | nindent 2 }}
+{{- end }}
+{{- end }}
 {{- end -}}

@@ -13,8 +13,6 @@ labels:
   {{- include "rolewright.labels" . | nindent 2 }}
 annotations:
   {{- include "rolewright.keep" . | nindent 2 }}
-  # Before the CRDs.
-  argocd.argoproj.io/sync-wave: "-1"
 {{- end -}}
 
 {{- define "rolewright.requestPolicy" -}}

@@ -8,10 +8,7 @@ metadata:
     {{- include "rolewright.labels" . | nindent 4 }}
 rules:
   - apiGroups: [rolewright.dev]
-    resources: {{ include "rolewright.resources" . }}
-    verbs: [get, list, watch]
-  - apiGroups: [rolewright.dev]
-    resources: {{ include "rolewright.requestResources" . }}
+    resources: {{ include "rolewright.allResources" . }}
     verbs: [get, list, watch]
   - apiGroups: [rbac.authorization.k8s.io]
     resources: [clusterroles, roles, clusterrolebindings, rolebindings]

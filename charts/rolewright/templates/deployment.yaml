@@ -35,13 +35,8 @@ spec:
         {{- toYaml . | nindent 8 }}
       {{- end }}
     spec:
-      serviceAccountName: {{ include "rolewright.serviceAccountName" . | quote }}
-      automountServiceAccountToken: true
-      enableServiceLinks: false
-      {{- with .Values.priorityClassName }}
-      priorityClassName: {{ quote . }}
-      {{- end }}
-      {{- range $field := list "imagePullSecrets" "nodeSelector" "tolerations" "topologySpreadConstraints" "affinity" }}
+      {{- include "rolewright.podSettings" . | nindent 6 }}
+      {{- range $field := list "topologySpreadConstraints" "affinity" }}
       {{- with get $.Values $field }}
       {{ $field }}:
         {{- toYaml . | nindent 8 }}
@@ -58,14 +53,9 @@ spec:
                   matchLabels:
                     {{- include "rolewright.selectorLabels" . | nindent 20 }}
       {{- end }}
-      {{- with .Values.podSecurityContext }}
-      securityContext:
-        {{- toYaml . | nindent 8 }}
-      {{- end }}
       containers:
         - name: rolewright
-          image: {{ include "rolewright.image" . | quote }}
-          imagePullPolicy: {{ .Values.image.pullPolicy }}
+          {{- include "rolewright.containerSettings" . | nindent 10 }}
           args:
             - run
             {{- with .Values.clusterName }}
@@ -83,9 +73,7 @@ spec:
             {{- if .Values.allowBuiltinAggregation }}
             - --allow-builtin-aggregation
             {{- end }}
-            {{- with .Values.requestRetention }}
-            - --request-retention={{ . }}
-            {{- end }}
+            - --request-retention={{ .Values.requestRetention }}
             - --admission-policy={{ .Values.admissionPolicy.name }}
             - --metrics-address={{ .Values.metrics.host }}:{{ .Values.metrics.port }}
             {{- if .Values.leaderElection.enabled }}
@@ -123,11 +111,4 @@ spec:
             {{- with get $.Values $probe }}
             {{- toYaml . | nindent 12 }}
             {{- end }}
-          {{- end }}
-          terminationMessagePolicy: FallbackToLogsOnError
-          {{- range $field := list "resources" "securityContext" }}
-          {{- with get $.Values $field }}
-          {{ $field }}:
-            {{- toYaml . | nindent 12 }}
-          {{- end }}
           {{- end }}

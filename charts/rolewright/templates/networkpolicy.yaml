@@ -9,7 +9,10 @@ metadata:
 spec:
   podSelector:
     matchLabels:
-      {{- include "rolewright.selectorLabels" . | nindent 6 }}
+      app.kubernetes.io/instance: {{ .Release.Name | quote }}
+    # The uninstall hook must reach the API server too.
+    matchExpressions:
+      - {key: app.kubernetes.io/name, operator: In, values: [rolewright, rolewright-uninstall]}
   policyTypes: [Ingress, Egress]
   ingress:
     - ports:
