@@ -110,3 +110,8 @@ alerts-test: ## Test the chart's alert rules with promtool
 .PHONY: install-test
 install-test: ## Install from a packaged crate and from a git URL, and run both
 	@$(WITH_TOOLS) hack/install-test.sh
+
+.PHONY: upgrade-test
+upgrade-test: build ## Upgrade a running release by Kustomize and by Helm (OLD_CHECKOUT=folder OLD_BINARY=path)
+	@$(WITH_TOOLS) cargo run --locked -p rolewright-e2e --example upgrade_test -- \
+	  "$(or $(abspath $(OLD_CHECKOUT)),$(error set OLD_CHECKOUT))" "$(or $(abspath $(OLD_BINARY)),$(error set OLD_BINARY))"

@@ -4,7 +4,7 @@
 use std::process::ExitCode;
 
 use rolewright_e2e::samples::{Intent, intents};
-use rolewright_e2e::{Cluster, MANAGED, OLD_KINDS, Output, ask, program, rolewright_binary, run};
+use rolewright_e2e::{Cluster, MANAGED, Output, STANDING_KINDS, ask, program, rolewright_binary, run};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
@@ -30,7 +30,7 @@ fn main() -> ExitCode {
     cluster.wait_all_ready();
 
     step("The resources, and their status");
-    for kind in OLD_KINDS {
+    for kind in STANDING_KINDS {
         let plural = format!("{}s", kind.to_lowercase());
         let everywhere: &[&str] = if kind == "AppRoleBinding" { &["-A"] } else { &[] };
         kubectl(&cluster, &[&["get", &plural], everywhere].concat()).success();

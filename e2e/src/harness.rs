@@ -4,14 +4,15 @@ mod api;
 pub mod faults;
 mod process;
 mod programs;
+pub mod release;
 pub mod samples;
 mod setup;
 mod wait;
 
 pub use api::{
-    AccessWatch, ApiError, AuditMark, Call, Client, Credentials, Endpoint, Kstatus, MANAGED, NATIVE_KINDS, OLD_KINDS,
-    OUR_KINDS, Person, Question, agent, app_decision, app_request, ask, assert_kstatus_contract, condition, documents,
-    findings, is_ready, items, key_of, kstatus, manifest, text, texts, wait_refused_by, yaml,
+    AccessWatch, ApiError, AuditMark, Call, Client, Credentials, Endpoint, Kstatus, MANAGED, NATIVE_KINDS, OUR_KINDS,
+    Person, Question, STANDING_KINDS, agent, app_decision, app_request, ask, assert_kstatus_contract, condition,
+    documents, findings, is_ready, items, key_of, kstatus, manifest, text, texts, wait_refused_by, yaml,
 };
 pub use faults::{Interference, Listener, Mutation, Tunnel, role_binding};
 pub use process::{Process, Scratch, free_port};

@@ -16,13 +16,13 @@ pub mod oracle;
 
 pub use harness::{
     AccessWatch, ApiError, AuditMark, Backup, Call, Case, Client, Cluster, ClusterBuilder, Credentials, Endpoint,
-    Exclusive, Interference, Kstatus, Listener, MANAGED, Metrics, Mutation, NATIVE_KINDS, OLD_KINDS,
-    OPERATOR_NAMESPACE, OPERATOR_USER, OUR_KINDS, Operator, OperatorBuilder, Output, PATIENCE, Person, Process,
-    Question, Scratch, Shared, Tunnel, app_decision, app_request, ask, assert_kstatus_contract, condition, documents,
-    eventually, eventually_within,
+    Exclusive, Interference, Kstatus, Listener, MANAGED, Metrics, Mutation, NATIVE_KINDS, OPERATOR_NAMESPACE,
+    OPERATOR_USER, OUR_KINDS, Operator, OperatorBuilder, Output, PATIENCE, Person, Process, Question, STANDING_KINDS,
+    Scratch, Shared, Tunnel, app_decision, app_request, ask, assert_kstatus_contract, condition, documents, eventually,
+    eventually_within,
     faults::{http, proxy},
-    findings, free_port, in_parallel, is_ready, items, key_of, kstatus, manifest, program, repository, role_binding,
-    rolewright, rolewright_binary, run, run_with_input, samples, text, texts, throughout, wait_refused_by, wait_until,
+    findings, free_port, in_parallel, is_ready, items, key_of, kstatus, manifest, program, release, repository,
+    role_binding, rolewright, rolewright_binary, run, run_with_input, samples, text, texts, throughout, wait_refused_by, wait_until,
     yaml,
 };
 pub use nix::sys::signal::Signal;

@@ -7,7 +7,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use rolewright_e2e::{Client, OLD_KINDS, Question, ask};
+use rolewright_e2e::{Client, Question, STANDING_KINDS, ask};
 use serde::de::IgnoredAny;
 
 use super::api::{self, Event, ROLE_BINDINGS, RoleBinding};
@@ -148,7 +148,7 @@ pub struct StatusWatch(Arc<Mutex<Instant>>);
 impl StatusWatch {
     pub fn open(client: &Client) -> Self {
         let last_change = Arc::new(Mutex::new(Instant::now()));
-        for kind in OLD_KINDS {
+        for kind in STANDING_KINDS {
             let metadata_only = "application/json;as=PartialObjectMetadata;g=meta.k8s.io;v=v1";
             let events = api::watch(client, &client.path(kind, ""), "", metadata_only, Duration::from_secs(86_400));
             let last_change = Arc::clone(&last_change);

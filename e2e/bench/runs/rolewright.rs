@@ -5,7 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use rolewright_e2e::{OLD_KINDS, Signal, ask, eventually_within, is_ready, key_of};
+use rolewright_e2e::{STANDING_KINDS, Signal, ask, eventually_within, is_ready, key_of};
 use serde_json::Value;
 
 use super::cluster_for;
@@ -102,7 +102,7 @@ impl Run<'_> {
     pub fn check(&self) {
         let Trial { cluster, world, .. } = &self.trial;
         self.trial.check_plan();
-        for kind in OLD_KINDS {
+        for kind in STANDING_KINDS {
             for resource in api::list::<Value>(cluster, &cluster.path(kind, ""), "") {
                 assert!(is_ready(&resource), "{kind} {} is not Ready: {:#}", key_of(&resource), resource["status"]);
             }

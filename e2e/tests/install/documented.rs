@@ -115,7 +115,7 @@ fn the_move_to_helm_an_upgrade_and_a_rollback_keep_the_values_and_everyones_acce
 
     let install =
         block("install.md", "--take-ownership").replace("--take-ownership", "--take-ownership --set clusterName=kept");
-    paste(&cluster, &format!("{}{install}", block("security.md", "kubectl delete deployment"))).success();
+    paste(&cluster, &install).success();
     let _operator = cluster.operator().start();
     cluster.create(&resource("ClusterAppRoleBinding", "more", grant_in("default", "ClusterRole", "view", "ben")));
     cluster.wait_allowed(&views("ben"));

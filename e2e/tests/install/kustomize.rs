@@ -9,7 +9,6 @@ use crate::{
     authors::*,
     documented::{block, documented_overlay, paste},
     helm::chart_values::kustomized,
-    installer::install_in_order,
     pod::{self, Pod},
 };
 
@@ -38,25 +37,22 @@ fn base_on_loopback(cluster: &Cluster) -> String {
     overlay(cluster.scratch(), |checkout| {
         json!({
             "resources": [format!("{checkout}/config")],
-            "sortOptions": {"order": "fifo"},
             "patches": [{"target": {"kind": "Deployment"}, "patch": patch.to_string()}],
         })
     })
 }
 
-/// Runs the shell block of docs/security.md that has `needle`.
+/// Runs the shell block of docs/uninstalling.md that has `needle`.
 fn run_documented(cluster: &Cluster, needle: &str) {
-    paste(cluster, &block("security.md", needle)).success();
+    paste(cluster, &block("uninstalling.md", needle)).success();
 }
 
 #[test]
-fn the_base_installs_a_working_operator_that_can_leave_without_revoking() {
+fn the_base_installs_a_working_operator_that_can_leave_without_revoking_standing_access() {
     let cluster = Cluster::builder().bare().without_controller_manager().start();
     let base = base_on_loopback(&cluster);
-    let installed = install_in_order(&cluster, "kubectl", &["apply", "-k", &base], "rolewright-requests");
-    // kubectl says this of every kustomization that has sortOptions.
-    let mut warnings = installed.stderr.lines().filter(|line| !line.contains("Sorting order is set both"));
-    assert_eq!(warnings.next(), None, "the install should draw no other warning");
+    let installed = cluster.kubectl(&["apply", "-k", &base]);
+    assert_eq!((installed.code, &*installed.stderr), (0, ""), "the install should draw no warning");
     cluster.wait_for_crds();
     cluster.start_controller_manager();
     cluster.wait_for_admission_policy();
@@ -66,7 +62,7 @@ fn the_base_installs_a_working_operator_that_can_leave_without_revoking() {
     cluster.kubectl(&["apply", "-k", "config/samples"]).success();
     let waited =
         cluster.kubectl(&["wait", "--for=condition=Ready", "--timeout=60s", "rolewright", "--all", "-A"]).success();
-    for kind in OLD_KINDS {
+    for kind in STANDING_KINDS {
         let prefix = format!("{}.rolewright.dev/", kind.to_lowercase());
         assert!(waited.lines().any(|line| line.starts_with(&prefix)), "no {kind} in:\n{waited}");
     }
@@ -74,12 +70,16 @@ fn the_base_installs_a_working_operator_that_can_leave_without_revoking() {
     for folder in [&base, "config/samples"] {
         cluster.kubectl(&["diff", "-k", folder]).success();
     }
+    break_glass(&cluster, "default", "viewer", "asker", "1h");
+    let on_request = ask("asker", "get", "pods").within("default");
+    cluster.wait_allowed(&on_request);
     pod::terminate(process);
     pod.assert_never_refused(&mark);
 
     let allowed = samples::intents().into_iter().filter(|intent| intent.allowed).map(|intent| intent.question);
     let access = cluster.never_denied(&allowed.collect::<Vec<_>>());
     run_documented(&cluster, "kubectl delete deployment");
+    cluster.wait_denied(&on_request);
     cluster.assert_denied(&ask(OPERATOR_USER, "escalate", CLUSTERROLES));
     cluster.wait_for_admission_policy();
 
@@ -98,13 +98,9 @@ fn the_base_installs_a_working_operator_that_can_leave_without_revoking() {
 }
 
 #[test]
-fn the_documented_overlays_keep_the_policy_for_requests_before_the_crds() {
-    let scratch = Scratch::default();
-    for needle in ["--cluster-name", "protected-namespace-labels"] {
-        let objects = documents(&kustomized(&documented_overlay(&scratch, needle)));
-        let policy = objects.iter().rposition(|it| key_of(it) == "rolewright-requests").unwrap();
-        assert!(policy < objects.iter().position(|it| it["kind"] == "CustomResourceDefinition").unwrap(), "{needle}");
-    }
+fn the_documented_overlay_sets_the_image_and_a_flag() {
+    let built = kustomized(&documented_overlay(&Scratch::default(), "--cluster-name"));
+    assert!(built.contains("image: registry.example.com/rolewright:") && built.contains("--cluster-name=prod-eu"));
 }
 
 #[test]

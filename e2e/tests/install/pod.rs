@@ -9,9 +9,14 @@ pub struct Pod(Value);
 impl Pod {
     /// Also asserts that the API server admits it under the restricted Pod Security profile.
     pub fn admitted(cluster: &Cluster, namespace: &str) -> Self {
-        let mut deployments = cluster.list_where("Deployment", namespace, "app.kubernetes.io/name=rolewright");
+        let deployments = cluster.list_where("Deployment", namespace, "app.kubernetes.io/name=rolewright");
         assert_eq!(deployments.len(), 1);
-        let mut pod = deployments[0]["spec"]["template"].take();
+        Self::of(cluster, &deployments[0])
+    }
+
+    /// The same for a Deployment or a Job.
+    pub fn of(cluster: &Cluster, workload: &Value) -> Self {
+        let (mut pod, namespace) = (workload["spec"]["template"].clone(), text(&workload["metadata"]["namespace"]));
         pod["metadata"]["name"] = json!("operator");
         let path = format!("{}?dryRun=All", cluster.path("Pod", &format!("{namespace}/")));
 
@@ -69,12 +74,16 @@ impl Pod {
         }
     }
 
-    /// Runs the binary with the Pod's arguments, environment and identity.
-    pub fn start(&self, cluster: &Cluster) -> Process {
+    /// The binary with the Pod's arguments, environment and identity.
+    pub fn command(&self, cluster: &Cluster) -> std::process::Command {
         let mut command = std::process::Command::new(rolewright_binary());
         command.args(self.args()).envs(self.env());
         command.env("KUBECONFIG", cluster.kubeconfig_for(self.namespace(), self.service_account()));
-        let mut process = Process::spawn(&command, &cluster.scratch().unique("pod.log"));
+        command
+    }
+
+    pub fn start(&self, cluster: &Cluster) -> Process {
+        let mut process = Process::spawn(&self.command(cluster), &cluster.scratch().unique("pod.log"));
         self.wait_probes(&mut process);
         process
     }

@@ -20,8 +20,8 @@ pub const OUR_KINDS: [&str; 9] = [
     "AppDecision",
 ];
 
-/// The kinds of the first release, which every install has.
-pub const OLD_KINDS: [&str; 6] =
+/// The kinds that describe standing access, as opposed to access on request.
+pub const STANDING_KINDS: [&str; 6] =
     ["AppCatalog", "AppRole", "AppScope", "AppUser", "ClusterAppRoleBinding", "AppRoleBinding"];
 
 /// The kinds that the operator writes.
@@ -132,11 +132,10 @@ impl Client {
         objects
     }
 
-    /// Every resource of those of our kinds that the cluster serves, in the order of [`OUR_KINDS`].
+    /// Every resource, in the order of [`OUR_KINDS`].
     #[track_caller]
     pub fn resources(&self) -> Vec<Value> {
-        let served = OUR_KINDS.into_iter().filter(|kind| OLD_KINDS.contains(kind) || self.serves(kind));
-        served.flat_map(|kind| self.list(kind)).collect()
+        OUR_KINDS.into_iter().flat_map(|kind| self.list(kind)).collect()
     }
 
     /// Every object that carries the operator's label.

@@ -29,10 +29,6 @@ impl Cluster {
     /// Turns the policy that protects generated objects off, as in a cluster that lacks it, or on again.
     pub fn protect_generated_objects(&self, is_on: bool) {
         let (kind, name) = OBJECT_POLICY;
-        // A release from before the policy has none to turn off.
-        if !is_on && !self.exists(kind, name) {
-            return;
-        }
         self.patch(kind, name, &json!({"spec": {"validationActions": [if is_on { "Deny" } else { "Audit" }]}}));
         let (tenant, path) = (self.tenant("e2e-prober", "default"), self.path("Role", "default/"));
         let forged = json!({"metadata": {"name": "rolewright:probe"}});

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use super::control_plane::ControlPlane;
 use crate::harness::{
-    api::{AuditMark, Client, Credentials, Endpoint, OLD_KINDS, OUR_KINDS, items, kubeconfig, text},
+    api::{AuditMark, Client, Credentials, Endpoint, OUR_KINDS, items, kubeconfig, text},
     faults::Tunnel,
     process::{Process, Scratch},
     programs::{Output, binaries, path_variable, program, repository, rolewright_binary, run},
@@ -193,13 +193,9 @@ impl Cluster {
         run(self.command("rolewright").args(args))
     }
 
-    /// Waits until the kinds of the first release are served, and each later one whose CRD is installed.
+    /// Waits until our kinds are served.
     pub fn wait_for_crds(&self) {
-        let is_installed =
-            |kind: &str| self.exists("CustomResourceDefinition", &format!("{}s.rolewright.dev", kind.to_lowercase()));
-        let kinds: Vec<_> =
-            OUR_KINDS.into_iter().filter(|kind| OLD_KINDS.contains(kind) || is_installed(kind)).collect();
-        self.wait_for_kinds(&kinds);
+        self.wait_for_kinds(&OUR_KINDS);
     }
 
     /// Waits until these kinds are served.

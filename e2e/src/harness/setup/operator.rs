@@ -1,7 +1,7 @@
 //! The operator under test. It only ever has its ServiceAccount's rights.
 
 use std::{
-    path::PathBuf,
+    path::{Path, PathBuf},
     process::{Command, ExitStatus},
 };
 
@@ -26,7 +26,12 @@ pub struct OperatorBuilder<'a> {
 impl Cluster {
     /// `rolewright run` as ServiceAccount rolewright-system/rolewright, with metrics on a free loopback port.
     pub fn operator(&self) -> OperatorBuilder<'_> {
-        let mut command = Command::new(rolewright_binary());
+        self.operator_of(&rolewright_binary())
+    }
+
+    /// The same with another release's binary.
+    pub fn operator_of(&self, binary: &Path) -> OperatorBuilder<'_> {
+        let mut command = Command::new(binary);
         command.arg("run").env_remove("POD_NAMESPACE").env_remove("KUBERNETES_SERVICE_HOST");
         let service_account = (OPERATOR_NAMESPACE.to_owned(), "rolewright".to_owned());
         OperatorBuilder { cluster: self, endpoint: self.endpoint().clone(), service_account, user: None, command }

@@ -44,10 +44,8 @@ fn flux_applies_waits_fails_on_a_bad_edit_finds_no_drift_and_prunes() {
     let cluster = Cluster::builder().bare().without_controller_manager().start();
     let (base, mut samples) = (documents(&kustomized("config")), documents(&kustomized("config/samples")));
     samples.push(resource("AppEntitlement", "on-call", entitlement("AppRole", "viewer", "default")));
-    // Flux puts CRDs first, so the docs have the policy applied by hand before. Flux takes it over without an edit.
-    paste(&cluster, &block("gitops.md", "request-policy.yaml")).success();
-    let revision = request_policy_revision(&cluster);
     assert_eq!(changes(&sync(&cluster, "operator", &base)).len(), base.len());
+    let revision = request_policy_revision(&cluster);
     cluster.start_controller_manager();
     let mut operator = cluster.operator().start();
 

@@ -20,7 +20,7 @@ pub fn kustomized(folder: &str) -> String {
     run(Command::new(program("kubectl")).current_dir(repository()).args(["kustomize", folder])).success()
 }
 
-fn rendered(values: &str) -> Vec<Value> {
+pub fn rendered(values: &str) -> Vec<Value> {
     let unwrapped = |it: Value| if it["kind"] == "List" { items(&it["items"]).to_vec() } else { vec![it] };
     documents(&template("charts/rolewright", values).success()).into_iter().flat_map(unwrapped).collect()
 }
@@ -74,7 +74,9 @@ fn the_kustomize_base_is_the_chart_with_its_defaults() {
             object.sort_all_objects();
             object.to_string()
         };
-        objects.into_iter().filter(|object| object["kind"] != "Namespace").map(without_labels).collect()
+        let is_installed =
+            |it: &Value| it["kind"] != "Namespace" && it["metadata"]["annotations"]["helm.sh/hook"].is_null();
+        objects.into_iter().filter(is_installed).map(without_labels).collect()
     };
     let (chart, base) = (essentials(rendered("")), essentials(documents(&kustomized("config"))));
     let differing: Vec<_> = chart.symmetric_difference(&base).map(|object| format!("{object:.200}")).collect();
@@ -84,27 +86,21 @@ fn the_kustomize_base_is_the_chart_with_its_defaults() {
 #[test]
 fn the_crds_and_the_policies_can_each_be_left_out() {
     let count = |objects: &[Value], kind: &str| objects.iter().filter(|object| object["kind"] == kind).count();
-    for (values, crds, policies) in
-        [("crds: {enabled: false}", 0, 3), ("admissionPolicy: {enabled: false}", OUR_KINDS.len(), 0)]
-    {
+    let policies = count(&rendered(""), POLICY_KINDS[0]);
+    assert!(policies > 0);
+    let objects = rendered("crds: {enabled: false}");
+    assert_eq!((count(&objects, "CustomResourceDefinition"), count(&objects, POLICY_KINDS[0])), (0, policies));
+    let objects = rendered("admissionPolicy: {enabled: false}");
+    assert_eq!(count(&objects, "CustomResourceDefinition"), OUR_KINDS.len());
+    assert_eq!(POLICY_KINDS.map(|kind| count(&objects, kind)), [0; 2]);
+}
+
+#[test]
+fn only_crds_that_are_not_kept_are_marked_for_deletion() {
+    for (values, mark) in [("", Value::Null), ("crds: {keep: false}", json!("true"))] {
         let objects = rendered(values);
-        assert_eq!(count(&objects, "CustomResourceDefinition"), crds, "{values}");
-        assert_eq!(POLICY_KINDS.map(|kind| count(&objects, kind)), [policies; 2], "{values}");
-    }
-}
-
-#[test]
-fn by_default_no_flag_is_passed_that_an_older_image_would_refuse() {
-    assert!(!find(&rendered(""), "Deployment").to_string().contains("--request-retention"));
-}
-
-#[test]
-fn argo_cd_gets_the_policy_for_requests_in_a_wave_before_the_crds() {
-    for objects in [rendered(""), documents(&kustomized("config"))] {
-        let wave = |it: &Value| it["metadata"]["annotations"]["argocd.argoproj.io/sync-wave"].as_str().map(str::parse);
-        let early = objects.iter().filter(|it| wave(it).is_some_and(|wave: Result<i32, _>| wave.unwrap() < 0));
-        let early: Vec<_> = early.map(|it| (text(&it["kind"]), key_of(it))).collect();
-        assert_eq!(early, POLICY_KINDS.map(|kind| (kind, "rolewright-requests".to_owned())));
+        let annotations = &find(&objects, "CustomResourceDefinition")["metadata"]["annotations"];
+        assert_eq!(annotations["rolewright.dev/revoke-everything"], mark);
     }
 }
 
@@ -146,10 +142,16 @@ fn the_api_server_accepts_what_the_optional_values_render() {
 
     let (service, monitor) = (find(&objects, "Service"), &find(&objects, "ServiceMonitor")["spec"]);
     let pod = &find(&objects, "Deployment")["spec"]["template"];
+    let (hook, guarded) =
+        (&find(&objects, "Job")["spec"]["template"], &find(&objects, "NetworkPolicy")["spec"]["podSelector"]);
+    let names = [pod, hook].map(|it| &it["metadata"]["labels"]["app.kubernetes.io/name"]);
+    assert_eq!(guarded["matchExpressions"][0]["values"], json!(names));
+    assert_ne!(names[0], names[1], "the Service would select the hook's Pod");
     for (selector, selected) in [
         (&monitor["selector"]["matchLabels"], service),
         (&service["spec"]["selector"], pod),
-        (&find(&objects, "NetworkPolicy")["spec"]["podSelector"]["matchLabels"], pod),
+        (&guarded["matchLabels"], pod),
+        (&guarded["matchLabels"], hook),
     ] {
         assert!(selector.as_object().unwrap().iter().all(|(key, value)| selected["metadata"]["labels"][key] == *value));
     }

@@ -5,6 +5,7 @@ use std::{fs, process::Command};
 use rolewright_e2e::*;
 use serde_json::{Value, json};
 
+use super::hook::uninstall;
 use crate::{
     authors::*,
     installer::*,
@@ -18,27 +19,49 @@ const RELEASE: &str = "4.access-control";
 const NAMESPACE: &str = "2024";
 const BINDING: &str = "ClusterAppRoleBinding";
 
-/// The chart as an earlier release would have had it: its bindings have no `reason` yet.
+/// The chart as an earlier release would have had it: no `reason`, and no `except` among namespaces.
 fn older_chart(cluster: &Cluster) -> String {
     let chart = cluster.scratch().unique("older");
     run(Command::new("cp").arg("-R").arg(repository().join(CHART)).arg(&chart)).success();
-    let file = chart.join("files/crds/rolewright.dev_clusterapprolebindings.yaml");
-    let mut crd = documents(&fs::read_to_string(&file).unwrap()).remove(0);
-    let fields = crd.pointer_mut("/spec/versions/0/schema/openAPIV3Schema/properties/spec/properties").unwrap();
-    fields.as_object_mut().unwrap().remove("reason").unwrap();
-    fs::write(file, crd.to_string()).unwrap();
+    for (plural, parent, field) in [
+        ("clusterapprolebindings", "", "reason"),
+        ("clusterapprolebindings", "/namespaces/properties", "except"),
+        ("apprequests", "", "reason"),
+    ] {
+        let file = chart.join(format!("files/crds/rolewright.dev_{plural}.yaml"));
+        let mut crd = documents(&fs::read_to_string(&file).unwrap()).remove(0);
+        let fields =
+            crd.pointer_mut(&format!("/spec/versions/0/schema/openAPIV3Schema/properties/spec/properties{parent}"));
+        fields.unwrap().as_object_mut().unwrap().remove(field).unwrap();
+        fs::write(file, crd.to_string()).unwrap();
+    }
     chart.display().to_string()
 }
 
 fn wait_reason_field(cluster: &Cluster, known: bool) {
-    let mut binding = resource(BINDING, "explained", grant_in("shop", "AppRole", "reader", "nobody"));
-    binding["spec"]["reason"] = json!("A new field");
-    let path = format!("{}?dryRun=All&fieldValidation=Strict", cluster.path(BINDING, ""));
-    eventually("the CRD to change", || match cluster.request("POST", &path, Some(&binding)) {
-        Ok(_) if known => Ok(()),
-        Err(refusal) if !known && refusal.message.contains(r#"unknown field "spec.reason""#) => Ok(()),
+    let path = format!("{}?dryRun=All", cluster.path(BINDING, ""));
+    let try_reason = |reason: Value| {
+        let mut binding = resource(BINDING, "explained", grant_in("shop", "AppRole", "reader", "nobody"));
+        binding["spec"]["reason"] = reason;
+        cluster.request("POST", &path, Some(&binding)).map_err(|refusal| refusal.message)
+    };
+    // Only the schema refuses a number, and it comes before the policy.
+    eventually("the CRD and the policy to change", || match [json!("A new field"), json!(1)].map(try_reason) {
+        [Ok(_), Err(number)] if known && number.contains("must be of type string") => Ok(()),
+        [Err(_), Err(number)] if !known && number.contains(r#"unknown field "spec.reason""#) => Ok(()),
         other => Err(format!("{other:?}")),
     });
+}
+
+/// A binding and a request with the fields that [`older_chart`] lacks.
+fn store_newer_fields(cluster: &Cluster) -> [Value; 2] {
+    let mut limited = grant_in("shop", "AppRole", "reader", "limited");
+    limited["namespaces"]["except"] = json!(["shop"]);
+    let asked = "{entitlement: none, roleRef: {name: reader}, namespaces: [shop], duration: 1h, reason: Newer}";
+    [
+        cluster.create(&resource(BINDING, "limited", limited)),
+        cluster.person("ann", &["system:masters"]).ask("newer", asked),
+    ]
 }
 
 fn reads(user: &str) -> Question {
@@ -82,17 +105,30 @@ fn resources_and_access_survive_upgrade_rollback_uninstall_and_reinstall() {
     assert_operator_works(&cluster, NAMESPACE);
     let delegated = ask("resident", "create", "approlebindings.rolewright.dev").within("shop");
     let access = cluster.never_denied(&[reads("resident"), delegated]);
-    let (before, revision) = (identities(&cluster), request_policy_revision(&cluster));
+    let revision = request_policy_revision(&cluster);
 
     helm(&["upgrade", RELEASE, CHART, &pod::on_loopback()]);
     wait_reason_field(&cluster, true);
     assert_operator_works(&cluster, NAMESPACE);
+    let before = identities(&cluster);
+    let (newer, limited) = (store_newer_fields(&cluster), cluster.never_allowed(&[reads("limited")]));
 
     helm(&["rollback", RELEASE, "1"]);
     wait_reason_field(&cluster, false);
+    // A write is what would make the loss of a field last.
+    for object in &newer {
+        let (kind, key) = (text(&object["kind"]), key_of(object));
+        let rewritten = cluster.patch(kind, &key, &json!({"metadata": {"labels": {"written": "again"}}}));
+        assert_eq!(rewritten["spec"], object["spec"]);
+    }
+    let edit = cluster.try_patch("AppRequest", "newer", &json!({"spec": {"reason": null}})).unwrap_err();
+    assert!(edit.message.contains("cannot be edited"), "{edit}");
+    cluster.delete("AppRequest", "newer");
     assert_operator_works(&cluster, NAMESPACE);
+    limited.finish();
+    cluster.delete(BINDING, "limited");
 
-    helm(&["uninstall", RELEASE]);
+    _ = uninstall(&cluster, RELEASE, NAMESPACE, &mut None).map(Output::success);
     for kind in ["Deployment", "ServiceAccount", "ClusterRole", "ClusterRoleBinding", "Role", "RoleBinding", "Service"]
     {
         wait_until("the release to go", || {
@@ -115,7 +151,7 @@ fn resources_and_access_survive_upgrade_rollback_uninstall_and_reinstall() {
     pod::create_restricted_namespace(&cluster, "moved");
     let second = ["install", "rolewright", CHART, "--namespace=moved", &pod::on_loopback()];
     assert!(cluster.helm(&second).failure().contains("invalid ownership metadata"));
-    helm(&["uninstall", RELEASE]);
+    helm(&["uninstall", RELEASE, "--no-hooks"]);
     cluster.helm(&[&second[..], &["--take-ownership"]].concat()).success();
     assert_operator_works(&cluster, "moved");
 
@@ -150,12 +186,7 @@ networkPolicy: {enabled: true}
     pod::create_restricted_namespace(&cluster, "team-operator");
     let values = format!("--values={}", values.display());
     let namespace = "--namespace=team-operator";
-    install_in_order(
-        &cluster,
-        "helm",
-        &["install", "tuned", CHART, namespace, &values, &pod::on_loopback()],
-        "guard-requests",
-    );
+    cluster.helm(&["install", "tuned", CHART, namespace, &values, &pod::on_loopback()]).success();
     cluster.wait_for_crds();
     let process = Pod::admitted(&cluster, "team-operator").start(&cluster);
 
@@ -201,7 +232,7 @@ spec: {roleRef: {name: reader}, subjects: [{kind: User, name: ann}], namespaces:
     assert_eq!(guards_labels(), [false; 2]);
     cluster.helm(&["rollback", "tuned", namespace]).success();
 
-    cluster.helm(&["uninstall", "tuned", namespace]).success();
+    _ = uninstall(&cluster, "tuned", "team-operator", &mut Some(process)).map(Output::success);
     wait_until("the CRDs to go, as they were not to be kept", || cluster.list("CustomResourceDefinition").is_empty());
     assert_eq!(guards_labels(), [true; 2]);
     assert_eq!(POLICY_KINDS.map(|kind| cluster.exists(kind, "guard-requests")), [true; 2]);

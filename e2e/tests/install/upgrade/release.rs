@@ -2,6 +2,7 @@
 
 use std::{collections::BTreeMap, fs, path::PathBuf};
 
+use jiff::{SignedDuration, Timestamp};
 use rolewright_e2e::*;
 use serde_json::{Value, json};
 
@@ -19,55 +20,39 @@ impl Release {
         releases
     }
 
-    fn objects(&self) -> Vec<Value> {
-        documents(&fs::read_to_string(self.0.join("install.yaml")).unwrap())
+    pub fn read(&self, file: &str) -> Vec<Value> {
+        serde_json::from_slice(&fs::read(self.0.join(file)).unwrap()).unwrap()
     }
 
-    /// Applies those objects of its Kustomize install whose kind starts with `kind`.
-    pub fn apply(&self, cluster: &Cluster, kind: &str) {
-        let objects: Vec<_> = self.objects().into_iter().filter(|it| text(&it["kind"]).starts_with(kind)).collect();
-        let list = json!({"apiVersion": "v1", "kind": "List", "items": objects});
-        run_with_input(cluster.command("kubectl").args(["apply", "--filename=-"]), &list.to_string()).success();
-    }
-
-    /// A chart with its default values, and the objects that those gave.
-    pub fn chart(&self, scratch: &Scratch) -> String {
-        let chart = scratch.unique("chart");
-        fs::create_dir_all(chart.join("templates")).unwrap();
-        fs::write(chart.join("Chart.yaml"), "{apiVersion: v2, name: rolewright, version: 0.0.1}").unwrap();
-        fs::copy(self.0.join("values.yaml"), chart.join("values.yaml")).unwrap();
-        let mut manifests = String::new();
-        for mut object in self.objects().into_iter().filter(|object| object["kind"] != "Namespace") {
-            if let Some(annotations) = object["metadata"].get_mut("annotations").and_then(Value::as_object_mut)
-                && annotations.remove("kustomize.toolkit.fluxcd.io/prune").is_some()
-            {
-                annotations.insert("helm.sh/resource-policy".into(), "keep".into());
-            }
-            manifests += &format!("---\n{object}\n");
-        }
-        fs::write(chart.join("objects"), manifests).unwrap();
-        fs::write(chart.join("templates/all.yaml"), r#"{{ .Files.Get "objects" }}"#).unwrap();
-        chart.display().to_string()
-    }
-
-    /// Creates what it stored anew, which gives the resources other UIDs. Returns the objects as they were recorded.
+    /// Creates what it stored anew, which gives the resources other UIDs. Returns the objects as they were sent.
     pub fn restore(&self, cluster: &Cluster) -> Vec<Value> {
-        let stored: Vec<Value> = serde_json::from_slice(&fs::read(self.0.join("stored.json")).unwrap()).unwrap();
-        let mut uids = BTreeMap::new();
-        for original in &stored {
-            let mut object = original.clone();
+        let (mut stored, mut uids) = (self.read("stored.json"), BTreeMap::new());
+        for object in &mut stored {
+            let (kind, key) = (text(&object["kind"]).to_owned(), key_of(object));
             let uid = object["metadata"].as_object_mut().unwrap().remove("uid");
-            for owner in object["metadata"]["ownerReferences"].as_array_mut().into_iter().flatten() {
-                owner["uid"] = json!(uids[text(&owner["uid"])]);
+            let owners = object.pointer_mut("/metadata/ownerReferences").and_then(Value::as_array_mut);
+            owners.into_iter().flatten().for_each(|owner| owner["uid"] = json!(uids[text(&owner["uid"])]));
+            object.pointer_mut("/spec/request/uid").into_iter().for_each(|uid| *uid = json!(uids[text(uid)]));
+            // Each counts only if it is newer than what it rests on. A request must be 5 s newer than the policy.
+            match &*kind {
+                "AppEntitlement" => wait_older(&cluster.list("ValidatingAdmissionPolicyBinding"), 4),
+                "AppRequest" => wait_older(&cluster.list("AppEntitlement"), 1),
+                _ => {}
             }
-            let (kind, key) = (text(&original["kind"]), key_of(original));
-            let created = cluster.create(&object);
+            let author = object["spec"]["author"].as_str().map(|author| cluster.as_user(author, &["system:masters"]));
+            let created = author.as_ref().unwrap_or(cluster).create(object);
             uids.extend(uid.map(|uid| (text(&uid).to_owned(), created["metadata"]["uid"].clone())));
-            if OUR_KINDS.contains(&kind) && !original["status"].is_null() {
-                let path = format!("{}/status", cluster.path(kind, &key));
-                cluster.request("PATCH", &path, Some(&json!({"status": original["status"]}))).unwrap();
+            if OUR_KINDS.contains(&&*kind) && !object["status"].is_null() {
+                let path = format!("{}/status", cluster.path(&kind, &key));
+                cluster.request("PATCH", &path, Some(&json!({"status": object["status"]}))).unwrap();
             }
         }
         stored
     }
+}
+
+fn wait_older(objects: &[Value], seconds: i64) {
+    let times = objects.iter().map(|it| text(&it["metadata"]["creationTimestamp"]).parse::<Timestamp>().unwrap());
+    let time = times.max().unwrap() + SignedDuration::from_secs(seconds);
+    wait_until("the clock to move on", || Timestamp::now() >= time);
 }

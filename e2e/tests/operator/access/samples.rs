@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rolewright_e2e::{Cluster, OLD_KINDS, ask, documents, items, key_of, samples::intents, text};
+use rolewright_e2e::{Cluster, STANDING_KINDS, ask, documents, items, key_of, samples::intents, text};
 use serde_json::Value;
 
 /// The cells that `kubectl get -o wide` shows for one resource, by column.
@@ -22,7 +22,7 @@ fn the_samples_work_as_they_say() {
     assert!(again.lines().all(|line| line.ends_with(" unchanged")), "-k must mean the same as -f:\n{again}");
 
     let samples = documents(&cluster.kubectl(&["kustomize", "config/samples"]).success());
-    for kind in OLD_KINDS {
+    for kind in STANDING_KINDS {
         let keys: Vec<_> = samples.iter().filter(|sample| sample["kind"] == kind).map(key_of).collect();
         assert!(!keys.is_empty(), "the samples have no {kind}");
         for key in keys {
@@ -66,5 +66,5 @@ fn the_samples_work_as_they_say() {
         assert_ne!(text(&row(&cluster, kind, key)["Summary"]), "", "{kind} {key}");
     }
     let category = cluster.kubectl(&["get", "rolewright", "-A", "-o", "name"]).success();
-    assert!(OLD_KINDS.iter().all(|kind| category.contains(&format!("{}.rolewright.dev/", kind.to_lowercase()))));
+    assert!(STANDING_KINDS.iter().all(|kind| category.contains(&format!("{}.rolewright.dev/", kind.to_lowercase()))));
 }
