@@ -124,6 +124,7 @@ spec:
                             maxItems: 64
                             type: array
                         type: object
+                        x-kubernetes-preserve-unknown-fields: true
                         x-kubernetes-validations:
                         - fieldPath: .verbs
                           message: "a rule needs at least one verb: add verbs, such as [get, list, watch]"
@@ -226,6 +227,7 @@ spec:
                             maxItems: 64
                             type: array
                         type: object
+                        x-kubernetes-preserve-unknown-fields: true
                         x-kubernetes-validations:
                         - fieldPath: .verbs
                           message: "a rule needs at least one verb: add verbs, such as [get, list, watch]"
@@ -304,6 +306,7 @@ spec:
                                   maxItems: 64
                                   type: array
                               type: object
+                              x-kubernetes-preserve-unknown-fields: true
                               x-kubernetes-validations:
                               - fieldPath: .verbs
                                 message: "a rule needs at least one verb: add verbs, such as [get, list, watch]"
@@ -397,6 +400,7 @@ spec:
                                   maxItems: 64
                                   type: array
                               type: object
+                              x-kubernetes-preserve-unknown-fields: true
                               x-kubernetes-validations:
                               - fieldPath: .verbs
                                 message: "a rule needs at least one verb: add verbs, such as [get, list, watch]"
@@ -414,6 +418,7 @@ spec:
                         required:
                         - holds
                         type: object
+                        x-kubernetes-preserve-unknown-fields: true
                         x-kubernetes-validations:
                         - fieldPath: .holds
                           message: name each permission in full, without '*'
@@ -424,6 +429,7 @@ spec:
                   required:
                   - name
                   type: object
+                  x-kubernetes-preserve-unknown-fields: true
                   x-kubernetes-validations:
                   - fieldPath: .name
                     message: "a permission's own name cannot have '*': name one key and one action"
@@ -435,6 +441,7 @@ spec:
                 - name
                 x-kubernetes-list-type: map
             type: object
+            x-kubernetes-preserve-unknown-fields: true
           status:
             default:
               observedGeneration: -1

@@ -135,6 +135,7 @@ spec:
                           - key
                           - operator
                           type: object
+                          x-kubernetes-preserve-unknown-fields: true
                           x-kubernetes-validations:
                           - fieldPath: .key
                             message: >-
@@ -160,6 +161,7 @@ spec:
                         maxProperties: 32
                         type: object
                     type: object
+                    x-kubernetes-preserve-unknown-fields: true
                     x-kubernetes-validations:
                     - message: "an empty selector would match everything: add matchLabels or matchExpressions, or remove the selector"
                       rule: >-
@@ -174,6 +176,7 @@ spec:
                       message: a label's value is letters, digits, '-', '_' and '.'; patterns do not work here
                       rule: "!has(self.matchLabels) || self.matchLabels.all(k, self.matchLabels[k].matches('^([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?)?$'))"
                 type: object
+                x-kubernetes-preserve-unknown-fields: true
               overridesParent:
                 description: >-
                   A subject with an active grant on this scope loses, here and below, the grants
@@ -190,6 +193,7 @@ spec:
                   rule: >-
                     self.matches('^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')
             type: object
+            x-kubernetes-preserve-unknown-fields: true
           status:
             default:
               observedGeneration: -1

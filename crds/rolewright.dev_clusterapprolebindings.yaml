@@ -159,6 +159,7 @@ spec:
                           - key
                           - operator
                           type: object
+                          x-kubernetes-preserve-unknown-fields: true
                           x-kubernetes-validations:
                           - fieldPath: .key
                             message: >-
@@ -184,6 +185,7 @@ spec:
                         maxProperties: 32
                         type: object
                     type: object
+                    x-kubernetes-preserve-unknown-fields: true
                     x-kubernetes-validations:
                     - message: "an empty selector would match everything: add matchLabels or matchExpressions, or remove the selector"
                       rule: >-
@@ -198,6 +200,7 @@ spec:
                       message: a label's value is letters, digits, '-', '_' and '.'; patterns do not work here
                       rule: "!has(self.matchLabels) || self.matchLabels.all(k, self.matchLabels[k].matches('^([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?)?$'))"
                 type: object
+                x-kubernetes-preserve-unknown-fields: true
               notBefore:
                 description: When the grant starts (RFC 3339).
                 format: date-time
@@ -223,6 +226,7 @@ spec:
                 required:
                 - name
                 type: object
+                x-kubernetes-preserve-unknown-fields: true
                 x-kubernetes-validations:
                 - fieldPath: .name
                   message: "must be a role's name: not empty, '.' or '..', and without '/' and '%'"
@@ -265,6 +269,7 @@ spec:
                   required:
                   - name
                   type: object
+                  x-kubernetes-preserve-unknown-fields: true
                   x-kubernetes-validations:
                   - fieldPath: .namespace
                     message: give a namespace with kind ServiceAccount, and with no other kind
@@ -325,6 +330,7 @@ spec:
                   required:
                   - kind
                   type: object
+                  x-kubernetes-preserve-unknown-fields: true
                   x-kubernetes-validations:
                   - fieldPath: .name
                     message: give a ServiceAccount a name, and no prefix, suffix or label
@@ -373,6 +379,7 @@ spec:
                       - key
                       - operator
                       type: object
+                      x-kubernetes-preserve-unknown-fields: true
                       x-kubernetes-validations:
                       - fieldPath: .key
                         message: >-
@@ -398,6 +405,7 @@ spec:
                     maxProperties: 32
                     type: object
                 type: object
+                x-kubernetes-preserve-unknown-fields: true
                 x-kubernetes-validations:
                 - message: "an empty selector would match everything: add matchLabels or matchExpressions, or remove the selector"
                   rule: >-
@@ -415,6 +423,7 @@ spec:
             - roleRef
             type: object
             x-kubernetes-map-type: atomic
+            x-kubernetes-preserve-unknown-fields: true
             x-kubernetes-validations:
             - message: "set exactly one of namespaces, scope and clusterWide: true"
               rule: "(has(self.namespaces) ? 1 : 0) + (has(self.scope) ? 1 : 0) + (has(self.clusterWide) && self.clusterWide ? 1 : 0) == 1"

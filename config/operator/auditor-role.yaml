@@ -10,10 +10,7 @@ metadata:
     app.kubernetes.io/version: "0.1.0"
 rules:
   - apiGroups: [rolewright.dev]
-    resources: [approles, appusers, clusterapprolebindings, approlebindings, appscopes, appcatalogs]
-    verbs: [get, list, watch]
-  - apiGroups: [rolewright.dev]
-    resources: [appentitlements, apprequests, appdecisions]
+    resources: [approles, appusers, clusterapprolebindings, approlebindings, appscopes, appcatalogs, appentitlements, apprequests, appdecisions]
     verbs: [get, list, watch]
   - apiGroups: [rbac.authorization.k8s.io]
     resources: [clusterroles, roles, clusterrolebindings, rolebindings]

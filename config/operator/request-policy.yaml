@@ -9,8 +9,6 @@ metadata:
     app.kubernetes.io/version: "0.1.0"
   annotations:
     argocd.argoproj.io/sync-options: Prune=false,Delete=false
-    # Before the CRDs.
-    argocd.argoproj.io/sync-wave: "-1"
 # The operator believes what a request or a decision says of its author, because this policy has checked it.
 # An edit of this spec voids every earlier request.
 spec:
@@ -201,8 +199,6 @@ metadata:
     app.kubernetes.io/version: "0.1.0"
   annotations:
     argocd.argoproj.io/sync-options: Prune=false,Delete=false
-    # Before the CRDs.
-    argocd.argoproj.io/sync-wave: "-1"
 spec:
   policyName: "rolewright-requests"
   validationActions: [Deny]

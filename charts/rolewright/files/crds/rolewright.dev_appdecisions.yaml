@@ -90,6 +90,7 @@ spec:
                 - author
                 - entitlement
                 type: object
+                x-kubernetes-preserve-unknown-fields: true
               verdict:
                 description: "`Approve`, `Deny` or `Revoke`. One Deny or Revoke ends the request."
                 enum:
@@ -102,6 +103,7 @@ spec:
             - request
             - verdict
             type: object
+            x-kubernetes-preserve-unknown-fields: true
             x-kubernetes-validations:
             - message: "cannot be edited: create a new one"
               rule: self == oldSelf

@@ -117,6 +117,7 @@ spec:
                       required:
                       - name
                       type: object
+                      x-kubernetes-preserve-unknown-fields: true
                       x-kubernetes-validations:
                       - fieldPath: .namespace
                         message: give a namespace with kind ServiceAccount, and with no other kind
@@ -160,6 +161,7 @@ spec:
                           - key
                           - operator
                           type: object
+                          x-kubernetes-preserve-unknown-fields: true
                           x-kubernetes-validations:
                           - fieldPath: .key
                             message: >-
@@ -185,6 +187,7 @@ spec:
                         maxProperties: 32
                         type: object
                     type: object
+                    x-kubernetes-preserve-unknown-fields: true
                     x-kubernetes-validations:
                     - message: "an empty selector would match everything: add matchLabels or matchExpressions, or remove the selector"
                       rule: >-
@@ -199,6 +202,7 @@ spec:
                       message: a label's value is letters, digits, '-', '_' and '.'; patterns do not work here
                       rule: "!has(self.matchLabels) || self.matchLabels.all(k, self.matchLabels[k].matches('^([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?)?$'))"
                 type: object
+                x-kubernetes-preserve-unknown-fields: true
               clusterWide:
                 description: It may be asked for across the cluster, or in any namespace.
                 type: boolean
@@ -292,6 +296,7 @@ spec:
                           - key
                           - operator
                           type: object
+                          x-kubernetes-preserve-unknown-fields: true
                           x-kubernetes-validations:
                           - fieldPath: .key
                             message: >-
@@ -317,6 +322,7 @@ spec:
                         maxProperties: 32
                         type: object
                     type: object
+                    x-kubernetes-preserve-unknown-fields: true
                     x-kubernetes-validations:
                     - message: "an empty selector would match everything: add matchLabels or matchExpressions, or remove the selector"
                       rule: >-
@@ -331,6 +337,7 @@ spec:
                       message: a label's value is letters, digits, '-', '_' and '.'; patterns do not work here
                       rule: "!has(self.matchLabels) || self.matchLabels.all(k, self.matchLabels[k].matches('^([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?)?$'))"
                 type: object
+                x-kubernetes-preserve-unknown-fields: true
               requesters:
                 description: Who may ask.
                 nullable: true
@@ -365,6 +372,7 @@ spec:
                       required:
                       - name
                       type: object
+                      x-kubernetes-preserve-unknown-fields: true
                       x-kubernetes-validations:
                       - fieldPath: .namespace
                         message: give a namespace with kind ServiceAccount, and with no other kind
@@ -408,6 +416,7 @@ spec:
                           - key
                           - operator
                           type: object
+                          x-kubernetes-preserve-unknown-fields: true
                           x-kubernetes-validations:
                           - fieldPath: .key
                             message: >-
@@ -433,6 +442,7 @@ spec:
                         maxProperties: 32
                         type: object
                     type: object
+                    x-kubernetes-preserve-unknown-fields: true
                     x-kubernetes-validations:
                     - message: "an empty selector would match everything: add matchLabels or matchExpressions, or remove the selector"
                       rule: >-
@@ -447,6 +457,7 @@ spec:
                       message: a label's value is letters, digits, '-', '_' and '.'; patterns do not work here
                       rule: "!has(self.matchLabels) || self.matchLabels.all(k, self.matchLabels[k].matches('^([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?)?$'))"
                 type: object
+                x-kubernetes-preserve-unknown-fields: true
               roleRef:
                 description: The role that may be asked for. An edit ends the requests for the old one.
                 properties:
@@ -463,6 +474,7 @@ spec:
                 required:
                 - name
                 type: object
+                x-kubernetes-preserve-unknown-fields: true
                 x-kubernetes-validations:
                 - fieldPath: .name
                   message: "must be a role's name: not empty, '.' or '..', and without '/' and '%'"
@@ -480,6 +492,7 @@ spec:
             - maxDuration
             type: object
             x-kubernetes-map-type: atomic
+            x-kubernetes-preserve-unknown-fields: true
             x-kubernetes-validations:
             - message: "set exactly one of namespaces, scope and clusterWide: true"
               rule: "(has(self.namespaces) ? 1 : 0) + (has(self.scope) ? 1 : 0) + (has(self.clusterWide) && self.clusterWide ? 1 : 0) == 1"

@@ -116,6 +116,7 @@ spec:
                 required:
                 - name
                 type: object
+                x-kubernetes-preserve-unknown-fields: true
                 x-kubernetes-validations:
                 - fieldPath: .name
                   message: "must be a role's name: not empty, '.' or '..', and without '/' and '%'"
@@ -126,6 +127,7 @@ spec:
             - roleRef
             - duration
             type: object
+            x-kubernetes-preserve-unknown-fields: true
             x-kubernetes-validations:
             - message: "set exactly one of namespaces and clusterWide: true"
               rule: >-

@@ -108,6 +108,7 @@ spec:
                 required:
                 - name
                 type: object
+                x-kubernetes-preserve-unknown-fields: true
                 x-kubernetes-validations:
                 - fieldPath: .name
                   message: "must be a role's name: not empty, '.' or '..', and without '/' and '%'"
@@ -142,6 +143,7 @@ spec:
                   required:
                   - name
                   type: object
+                  x-kubernetes-preserve-unknown-fields: true
                   x-kubernetes-validations:
                   - fieldPath: .namespace
                     message: give a namespace with kind ServiceAccount, and with no other kind
@@ -185,6 +187,7 @@ spec:
                       - key
                       - operator
                       type: object
+                      x-kubernetes-preserve-unknown-fields: true
                       x-kubernetes-validations:
                       - fieldPath: .key
                         message: >-
@@ -210,6 +213,7 @@ spec:
                     maxProperties: 32
                     type: object
                 type: object
+                x-kubernetes-preserve-unknown-fields: true
                 x-kubernetes-validations:
                 - message: "an empty selector would match everything: add matchLabels or matchExpressions, or remove the selector"
                   rule: >-
@@ -227,6 +231,7 @@ spec:
             - roleRef
             type: object
             x-kubernetes-map-type: atomic
+            x-kubernetes-preserve-unknown-fields: true
             x-kubernetes-validations:
             - fieldPath: .expiresAt
               message: "the grant would never be active: make expiresAt later than notBefore"

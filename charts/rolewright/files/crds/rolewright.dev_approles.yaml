@@ -96,6 +96,7 @@ spec:
                         - key
                         - operator
                         type: object
+                        x-kubernetes-preserve-unknown-fields: true
                         x-kubernetes-validations:
                         - fieldPath: .key
                           message: >-
@@ -121,6 +122,7 @@ spec:
                       maxProperties: 32
                       type: object
                   type: object
+                  x-kubernetes-preserve-unknown-fields: true
                   x-kubernetes-validations:
                   - message: "an empty selector would match everything: add matchLabels or matchExpressions, or remove the selector"
                     rule: >-
@@ -212,6 +214,7 @@ spec:
                       maxItems: 64
                       type: array
                   type: object
+                  x-kubernetes-preserve-unknown-fields: true
                   x-kubernetes-validations:
                   - fieldPath: .verbs
                     message: "a rule needs at least one verb: add verbs, such as [get, list, watch]"
@@ -289,6 +292,7 @@ spec:
                       maxItems: 64
                       type: array
                   type: object
+                  x-kubernetes-preserve-unknown-fields: true
                   x-kubernetes-validations:
                   - fieldPath: .verbs
                     message: "a rule needs at least one verb: add verbs, such as [get, list, watch]"
@@ -322,6 +326,7 @@ spec:
                   required:
                   - name
                   type: object
+                  x-kubernetes-preserve-unknown-fields: true
                   x-kubernetes-validations:
                   - fieldPath: .name
                     message: "must be a role's name: not empty, '.' or '..', and without '/' and '%'"
@@ -408,6 +413,7 @@ spec:
                           - key
                           - operator
                           type: object
+                          x-kubernetes-preserve-unknown-fields: true
                           x-kubernetes-validations:
                           - fieldPath: .key
                             message: >-
@@ -433,6 +439,7 @@ spec:
                         maxProperties: 32
                         type: object
                     type: object
+                    x-kubernetes-preserve-unknown-fields: true
                     x-kubernetes-validations:
                     - message: "an empty selector would match everything: add matchLabels or matchExpressions, or remove the selector"
                       rule: >-
@@ -447,6 +454,7 @@ spec:
                       message: a label's value is letters, digits, '-', '_' and '.'; patterns do not work here
                       rule: "!has(self.matchLabels) || self.matchLabels.all(k, self.matchLabels[k].matches('^([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?)?$'))"
                 type: object
+                x-kubernetes-preserve-unknown-fields: true
               permissions:
                 description: Permissions of the catalog, as `key:action`, with `*` on either side.
                 items:
@@ -484,6 +492,7 @@ spec:
                 - family
                 - priority
                 type: object
+                x-kubernetes-preserve-unknown-fields: true
               rules:
                 description: Rules that apply where the role is granted.
                 items:
@@ -543,6 +552,7 @@ spec:
                       maxItems: 64
                       type: array
                   type: object
+                  x-kubernetes-preserve-unknown-fields: true
                   x-kubernetes-validations:
                   - fieldPath: .verbs
                     message: "a rule needs at least one verb: add verbs, such as [get, list, watch]"
@@ -558,6 +568,7 @@ spec:
                 nullable: true
                 type: array
             type: object
+            x-kubernetes-preserve-unknown-fields: true
             x-kubernetes-validations:
             - fieldPath: .except
               message: "RBAC cannot say \"all but this name\": remove resourceNames here, or list the allowed names under rules"

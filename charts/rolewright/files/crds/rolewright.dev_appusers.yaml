@@ -162,6 +162,7 @@ spec:
                           - key
                           - operator
                           type: object
+                          x-kubernetes-preserve-unknown-fields: true
                           x-kubernetes-validations:
                           - fieldPath: .key
                             message: >-
@@ -187,6 +188,7 @@ spec:
                         maxProperties: 32
                         type: object
                     type: object
+                    x-kubernetes-preserve-unknown-fields: true
                     x-kubernetes-validations:
                     - message: "an empty selector would match everything: add matchLabels or matchExpressions, or remove the selector"
                       rule: >-
@@ -201,6 +203,7 @@ spec:
                       message: a label's value is letters, digits, '-', '_' and '.'; patterns do not work here
                       rule: "!has(self.matchLabels) || self.matchLabels.all(k, self.matchLabels[k].matches('^([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?)?$'))"
                 type: object
+                x-kubernetes-preserve-unknown-fields: true
               serviceAccount:
                 description: A ServiceAccount, in place of `username`.
                 properties:
@@ -238,6 +241,7 @@ spec:
                       required:
                       - name
                       type: object
+                      x-kubernetes-preserve-unknown-fields: true
                     maxItems: 32
                     nullable: true
                     type: array
@@ -267,6 +271,7 @@ spec:
                 - namespace
                 - name
                 type: object
+                x-kubernetes-preserve-unknown-fields: true
                 x-kubernetes-validations:
                 - fieldPath: .create
                   message: "someone else's ServiceAccount is never changed: set create: true, or remove annotations, imagePullSecrets and automountServiceAccountToken"
@@ -285,6 +290,7 @@ spec:
                 minLength: 1
                 type: string
             type: object
+            x-kubernetes-preserve-unknown-fields: true
             x-kubernetes-validations:
             - message: set exactly one of username and serviceAccount
               rule: has(self.username) != has(self.serviceAccount)
