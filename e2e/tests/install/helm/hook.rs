@@ -42,11 +42,15 @@ fn finish(cluster: &Cluster, job: &Value, has_succeeded: bool) {
     } else {
         ("failed", ["FailureTarget", "Failed"])
     };
-    let conditions = types.map(|it| json!({"type": it, "status": "True"}));
-    let status =
-        json!({"startTime": now, "completionTime": has_succeeded.then_some(&now), count: 1, "conditions": conditions});
     let path = format!("{}/status", cluster.path("Job", &key_of(job)));
-    cluster.request("PATCH", &path, Some(&json!({"status": status}))).unwrap();
+    let set = |types: &[&str]| {
+        let conditions: Vec<_> = types.iter().map(|it| json!({"type": it, "status": "True"})).collect();
+        let end = has_succeeded.then_some(&now);
+        let status = json!({"startTime": now, "completionTime": end, count: 1, "conditions": conditions});
+        cluster.request("PATCH", &path, Some(&json!({"status": status})))
+    };
+    // Kubernetes 1.30 refuses the first condition, which later versions demand.
+    set(&types).or_else(|_| set(&types[1..])).unwrap();
 }
 
 fn reads(user: &str) -> Question {
@@ -113,6 +117,7 @@ fn an_uninstall_ends_requests_and_what_expires_soon_and_names_what_it_keeps() {
     let [helm, job] = uninstall(&mut operator);
     helm.failure();
     assert!(job.failure().contains("--allow-lockout"));
+    assert!(!cluster.exists("ClusterRoleBinding", "rolewright-uninstall"), "a failed hook must not keep its rights");
     let dry_run = cluster.rolewright(&["prepare-uninstall", "--dry-run", "--allow-lockout"]).success();
     assert!(dry_run.contains("ended: AppRequest asker"), "{dry_run}");
     let astray = cluster.rolewright(&["prepare-uninstall", "--operator-namespace=default"]).failure();
