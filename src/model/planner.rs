@@ -293,7 +293,7 @@ impl Planner {
     fn replace_resource(&mut self, id: &ResourceId, new: Option<Arc<Resource>>) {
         let old = self.plan.inputs.resources.replace(id, new.clone());
         let times = |resource: &Arc<Resource>| {
-            let start = resource.binding_for_precedence().and_then(|spec| spec.not_before);
+            let start = resource.known_binding().and_then(|spec| spec.not_before);
             start.into_iter().chain(resource.expires_at()).chain(resource.opens_at()).map(|time| (time, id.clone()))
         };
         for timer in old.iter().flat_map(times) {

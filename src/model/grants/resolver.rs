@@ -88,7 +88,7 @@ impl GrantResolver<'_> {
             _ => {
                 let noun = if resource.id.kind.is_binding() { "binding" } else { "entitlement" };
                 let inactive = Some(Finding::new(Reason::InvalidSpec, format!("the {noun} is invalid")));
-                let known = resource.binding_for_precedence().map(|spec| self.resolve_binding(resource, spec));
+                let known = resource.known_binding().map(|spec| self.resolve_binding(resource, spec));
                 let (mut grant, notes) =
                     known.unwrap_or_else(|| (Grant::nothing(resource.owner()), ResolveNotes::default()));
                 grant.role = grant.role.map(|role| GrantedRole::withheld(role.rank, role.limit));

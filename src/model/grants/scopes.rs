@@ -31,7 +31,7 @@ pub struct Scopes(BTreeMap<Text, Scope>, Option<Box<Self>>);
 type Reader = fn(&Resource) -> Option<&AppScopeSpec>;
 
 fn known_scope(resource: &Resource) -> Option<&AppScopeSpec> {
-    if let Some(Spec::Scope(spec)) = resource.for_precedence() { Some(spec) } else { None }
+    if let Some(Spec::Scope(spec)) = resource.known_spec() { Some(spec) } else { None }
 }
 
 impl Scopes {

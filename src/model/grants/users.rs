@@ -98,7 +98,7 @@ pub fn why_inactive(user: &Resource, settings: &Settings, now: Timestamp) -> Opt
 
 /// Whether `user` is disabled or has expired.
 pub fn is_offboarded(user: &Resource, now: Timestamp) -> bool {
-    user.user().is_some_and(|spec| spec.disabled || spec.expires_at.is_some_and(|end| end <= now))
+    user.known_user().is_some_and(|spec| spec.disabled || spec.expires_at.is_some_and(|end| end <= now))
 }
 
 /// Whether `user` takes something from the grants to their identity, now or later.

@@ -54,8 +54,8 @@ pub struct Resource {
     /// Without its invalid references, and with an AppRoleBinding's in the cluster kind's shape. `None` when anything
     /// else is invalid: the resource then grants nothing.
     pub spec: Option<Spec>,
-    /// For a role, scope or binding that is invalid only for its unknown fields: the rest. Its rank and its overrides
-    /// still count, or a rollback would give back what they took.
+    /// For one that is invalid only for its unknown fields: the rest. What that takes away still counts, or a rollback
+    /// would give it back.
     pub known_part: Option<Box<Spec>>,
     pub errors: Vec<FieldError>,
     /// An AppUser's subject. It is known for an invalid one too, which then restricts that identity to nothing.
@@ -76,7 +76,7 @@ impl Resource {
         };
         let spec = spec.or_else(|| (id.kind == Kind::AppDecision).then(|| denial(stored)));
         let subject = if id.kind == Kind::AppUser { subject_of(stored) } else { None };
-        let can_take = matches!(id.kind, Kind::AppRole | Kind::AppScope | Kind::ClusterAppRoleBinding);
+        let can_take = !id.kind.is_namespaced() && !id.kind.is_record();
         let known_part = (spec.is_none() && can_take).then(|| known_part(&id, stored)).flatten();
         Self { id, meta, spec, known_part, errors, subject, shed_cost: None }
     }
@@ -102,13 +102,17 @@ impl Resource {
         if let Some(Spec::ClusterBinding(spec)) = &self.spec { Some(spec) } else { None }
     }
 
-    /// The spec by which it outranks and overrides, also when it gives nothing.
-    pub fn for_precedence(&self) -> Option<&Spec> {
+    /// The spec by which it outranks, overrides, off-boards and protects labels, also when it gives nothing.
+    pub fn known_spec(&self) -> Option<&Spec> {
         self.spec.as_ref().or(self.known_part.as_deref())
     }
 
-    pub fn binding_for_precedence(&self) -> Option<&ClusterAppRoleBindingSpec> {
-        if let Some(Spec::ClusterBinding(spec)) = self.for_precedence() { Some(spec) } else { None }
+    pub fn known_user(&self) -> Option<&AppUserSpec> {
+        if let Some(Spec::User(spec)) = self.known_spec() { Some(spec) } else { None }
+    }
+
+    pub fn known_binding(&self) -> Option<&ClusterAppRoleBindingSpec> {
+        if let Some(Spec::ClusterBinding(spec)) = self.known_spec() { Some(spec) } else { None }
     }
 
     pub fn entitlement(&self) -> Option<&AppEntitlementSpec> {
@@ -137,10 +141,7 @@ impl Resource {
 
     pub fn user_selectors(&self) -> impl Iterator<Item = &Selector> {
         let people = self.entitlement().into_iter().flat_map(|spec| [&spec.requesters, &spec.approvers]);
-        people
-            .map(|people| &people.user_selector)
-            .chain(self.binding_for_precedence().map(|spec| &spec.user_selector))
-            .flatten()
+        people.map(|people| &people.user_selector).chain(self.known_binding().map(|spec| &spec.user_selector)).flatten()
     }
 
     /// For an entitlement: the first time that a request can have. Times are whole seconds, so one of the same second
@@ -152,7 +153,7 @@ impl Resource {
 
     /// Where it grants, or the limit that it sets.
     pub fn namespace_set(&self) -> Option<&NamespaceSet> {
-        match self.spec.as_ref()? {
+        match self.known_spec()? {
             Spec::Role(spec) => spec.namespaces.as_ref(),
             Spec::Scope(spec) => spec.namespaces.as_ref(),
             Spec::User(spec) => spec.namespaces.as_ref(),
@@ -167,12 +168,12 @@ impl Resource {
         let selector = self.namespace_set().and_then(|set| set.selector.as_ref()).into_iter();
         let selected =
             selector.flat_map(|it| it.match_labels.keys().chain(it.match_expressions.iter().map(|it| &it.key)));
-        let naming = self.binding().into_iter().flat_map(|spec| &spec.subjects_from_namespace);
+        let naming = self.known_binding().into_iter().flat_map(|spec| &spec.subjects_from_namespace);
         selected.chain(naming.filter_map(|entry| Some(&entry.label.as_ref()?.0))).filter(|key| &***key != NAME_LABEL)
     }
 
     pub fn expires_at(&self) -> Option<Timestamp> {
-        self.binding_for_precedence().and_then(|spec| spec.expires_at).or_else(|| self.user()?.expires_at)
+        self.known_binding().and_then(|spec| spec.expires_at).or_else(|| self.known_user()?.expires_at)
     }
 
     pub fn owner(&self) -> Owner {

@@ -9,7 +9,7 @@ use super::Planner;
 use crate::model::{
     inputs::Settings,
     rbac::{ObjectKey, Subject},
-    testing::{Fixture, feed, now, planner, random_edit, random_fixture},
+    testing::{Fixture, feed, now, planner, random_edit, random_fixture, seconds_from_now},
 };
 
 fn bound(planner: &Planner) -> BTreeSet<(ObjectKey, Subject)> {
@@ -76,4 +76,19 @@ fn an_unknown_field_binds_no_one_anew_and_the_plan_keeps_up_with_it() {
             kept_up.settle(now());
         }
     }
+}
+
+#[test]
+fn a_refused_user_is_still_off_boarded_and_the_labels_that_it_reads_stay_protected() {
+    let limit = json!({"selector": {"matchLabels": {"team": "x"}}});
+    let users = [
+        json!({"username": "ann", "disabled": true, "later": true}),
+        json!({"username": "ben", "expiresAt": seconds_from_now(60), "later": true}),
+        json!({"username": "cy", "namespaces": limit, "later": true}),
+    ];
+    let named = |spec: Value| (("AppUser", spec["username"].as_str().unwrap().into()), json!({"spec": spec}));
+    let mut planner = planner(&users.map(named).into(), Settings::default());
+    planner.settle(seconds_from_now(60));
+    assert_eq!(Vec::from_iter(planner.plan().offboarding.identities().map(|it| &*it.name)), ["ann", "ben"]);
+    assert_eq!(Vec::from_iter(planner.plan().label_keys.keys().map(|key| &**key)), ["team"]);
 }
