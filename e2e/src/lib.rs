@@ -22,7 +22,7 @@ pub use harness::{
     eventually_within,
     faults::{http, proxy},
     findings, free_port, in_parallel, is_ready, items, key_of, kstatus, manifest, program, release, repository,
-    role_binding, rolewright, rolewright_binary, run, run_with_input, samples, text, texts, throughout, wait_refused_by, wait_until,
-    yaml,
+    role_binding, rolewright, rolewright_binary, run, run_with_input, samples, text, texts, throughout,
+    wait_refused_by, wait_until, yaml,
 };
 pub use nix::sys::signal::Signal;
