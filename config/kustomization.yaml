@@ -5,6 +5,7 @@ resources:
   - operator/namespace.yaml
   - operator/admission-policy.yaml
   - operator/object-policy.yaml
+  - operator/guard-policy.yaml
   - operator/request-policy.yaml
   - ../crds
   - operator/fed-policies.yaml
