@@ -21,6 +21,21 @@ pub fn author(cluster: &Cluster, user: &str, rights: &[Question]) -> Client {
     cluster.as_user(user, &[])
 }
 
+/// `$lead`, who may grant the AppRole `$low` in `$shop`, and not `$high`. The first reads pods, and the second Secrets.
+pub fn delegate(t: &Case) -> Client {
+    t.namespaces(&["$shop"]);
+    t.role("$low", "permissions: ['pods:view']");
+    t.role("$high", "permissions: ['secrets:view']");
+    t.role("$lead", "mayGrant: [$low]");
+    t.grant_to("$lead", "$lead", "$lead", &["$shop"]);
+    t.expect(&["$lead create approlebindings.rolewright.dev $shop"], &[]);
+    t.as_user("$lead", &[])
+}
+
+pub fn give_right(cluster: &Cluster, user: &str, right: &Question) {
+    give(cluster, user, &format!("{}-{}", right.verb, right.resource), right, &[&right.verb]);
+}
+
 fn give(cluster: &Cluster, user: &str, suffix: &str, right: &Question, verbs: &[&str]) {
     let (api_version, name) = ("rbac.authorization.k8s.io/v1", format!("{user}-{suffix}"));
     let mut rule = json!({"apiGroups": [right.api_group], "resources": [right.resource], "verbs": verbs});

@@ -145,7 +145,11 @@ impl GrantResolver<'_> {
         grant.from_namespace.clone_from(&spec.subjects_from_namespace);
         let is_left_out = self.quotas.leaves_out(&binding.id);
         if !is_left_out {
-            grant.set_members(self.members(&spec.subjects, spec.user_selector.as_ref(), &mut notes));
+            let mut members = self.members(&spec.subjects, spec.user_selector.as_ref(), &mut notes);
+            if binding.id.kind.is_namespaced() {
+                leave_out_anonymous(&mut members, &spec.subjects, &mut notes);
+            }
+            grant.set_members(members);
         }
         notes.inactive = self.inactive(spec);
         self.note_times([spec.not_before, spec.expires_at], &mut notes);
@@ -349,5 +353,16 @@ impl GrantResolver<'_> {
         self.note_times(users.iter().map(|user| user.expires_at()), notes);
         let limits = users.iter().filter_map(|user| Some((user.id.name.clone(), user.user()?.namespaces.clone()?)));
         Some(GrantSubject { subject, identity, limits: limits.collect() })
+    }
+}
+
+/// Admission keeps a delegate from naming callers who have not signed in, but cannot see whom an AppUser stands for.
+fn leave_out_anonymous(members: &mut Vec<GrantSubject>, listed: &[SubjectRef], notes: &mut ResolveNotes) {
+    let anonymous = Subject::user("system:anonymous".into());
+    let is_named = listed.iter().any(|it| it.kind == Named::User && it.name == anonymous.name);
+    if let Some(index) = members.iter().position(|member| member.identity == anonymous).filter(|_| !is_named) {
+        let message = "an AppRoleBinding gives nothing to system:anonymous through an AppUser; name it as a User";
+        let why = Finding::new(Reason::ReservedName, message);
+        notes.excluded.push(Exclusion { identity: Some(members.remove(index).identity), why });
     }
 }

@@ -5,6 +5,7 @@ use std::{collections::BTreeSet, fs};
 use rolewright_e2e::*;
 
 use super::chart_values::{kustomized, template};
+use crate::authors::*;
 
 const CHART: &str = "charts/rolewright-access";
 
@@ -90,6 +91,52 @@ fn what_leaves_the_values_is_revoked_and_a_rollback_restores_it() {
     helm(&["uninstall", "access"]).success();
     cluster.wait_denied(&refunds);
     wait_until("every generated object to go", || cluster.generated().is_empty());
+}
+
+#[test]
+fn a_delegate_neither_rides_along_with_a_release_nor_holds_it_up() {
+    const LOCAL: &str = "AppRoleBinding";
+    let t = Case::shared();
+    let lead = delegate(&t);
+    t.namespaces(&["$releases"]);
+    let upgrade = |release: &str, bindings: &str, flags: &str| {
+        let values =
+            t.cluster().scratch().write("values.yaml", t.expand(&format!("bindings: {{$shop: {{{bindings}}}}}")));
+        let line = t.expand(&format!("upgrade --install {release} {CHART} --values {} {flags}", values.display()));
+        t.cluster().helm(&line.split_whitespace().collect::<Vec<_>>()).success();
+    };
+    let binding = |name, role, user| {
+        format!("{name}: {{spec: {{roleRef: {{name: {role}}}, subjects: [{{kind: User, name: {user}}}]}}}}")
+    };
+
+    // The second is how Helm 3 writes.
+    for flags in ["-n $releases", "-n $releases --server-side=false"] {
+        upgrade("$access", &[binding("team", "$low", "$ann"), binding("leaver", "$low", "$ben")].join(", "), flags);
+        t.expect(&["$ben get pods $shop"], &[]);
+        let mut copy = Case::manifest(LOCAL, "$shop/next", "roleRef: {name: $low}");
+        copy["metadata"]["annotations"] = t.get(LOCAL, "$shop/team")["metadata"]["annotations"].take();
+        let edit = |patch| lead.try_patch(LOCAL, "$shop/team", &yaml(patch));
+        for attempt in [
+            edit("spec: {subjects: [{kind: User, name: $lead}]}"),
+            edit("spec: {userSelector: {matchLabels: {team: $x}}}"),
+            edit("metadata: {annotations: null}"),
+            edit("metadata: {managedFields: [{}]}"),
+            // Helm would patch what they put in its place, or under a name that is yet to come.
+            lead.try_delete(LOCAL, "$shop/team"),
+            lead.try_create(&copy),
+        ] {
+            assert_needs(attempt, "belongs to a Helm release");
+        }
+        upgrade("$access", &binding("team", "$high", "$ann"), flags);
+        t.expect(&["$ann get secrets $shop"], &["$lead get secrets $shop", "$ben get pods $shop"]);
+        t.cluster().helm(&["uninstall", &t.expand("$access"), "-n", &t.expand("$releases")]).success();
+    }
+
+    give_right(t.cluster(), &t.expand("$lead"), &right("*", "secrets").within(&t.expand("$shop")));
+    for (user, other) in [("$cy", "$dee"), ("$dee", "$cy")] {
+        upgrade("$own", &binding("own", "$low", user), "-n $shop --kube-as-user $lead");
+        t.expect(&[&format!("{user} get pods $shop")], &[&format!("{other} get pods $shop")]);
+    }
 }
 
 #[test]
