@@ -218,10 +218,10 @@ pub struct AccessSource {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", default)]
 pub struct BindingDetails {
-    /// The native subjects that the grant is for.
+    /// The native subjects that the grant is for. An AppRoleBinding lists only groups, and counts all in `totals`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub subjects: Vec<Reference>,
-    /// Subjects that are named or selected, but left out, and why.
+    /// Subjects that are named or selected, but left out, and why. An AppRoleBinding only counts them.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub excluded: Vec<StatusCause>,
     /// The operator's record of those who are left out because they were disabled or expired, as digests of their
@@ -246,7 +246,7 @@ pub struct BindingDetails {
     /// Where another grant takes this one's place.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub superseded: Vec<Superseded>,
-    /// When the grant next changes by itself: it starts, it ends, or one of its users expires.
+    /// When the grant next changes by itself: it starts or ends or, in a ClusterAppRoleBinding, a user expires.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(extend("format" = "date-time"))]
     pub next_change: Option<String>,

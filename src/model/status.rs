@@ -6,6 +6,7 @@ mod catalog;
 mod draft;
 mod entitlement;
 mod namespace_subjects;
+mod people;
 mod request;
 mod residual_access;
 mod role;
@@ -88,8 +89,14 @@ impl<'a> StatusBuilder<'a> {
         let access =
             self.user_info(resource).map(|user| access(&self.plan.inputs.live, &user, NamespaceFilter::Anywhere));
         let (mut most_items, access) = (MOST_ITEMS, access.unwrap_or_default());
+        // Delegates read the first, and requesters the others.
+        let withholds_names =
+            matches!(resource.id.kind, Kind::AppRoleBinding | Kind::AppEntitlement | Kind::AppRequest);
+        // A refusal can quote the subjects.
+        let nameless = |key: &ObjectKey| failures(key).map(|_| "the operator's log has the cause".to_owned());
+        let failures: Failures = if withholds_names && !resource.id.kind.is_record() { &nameless } else { failures };
         loop {
-            let draft = StatusDraft { most_items, ..StatusDraft::default() };
+            let draft = StatusDraft { most_items, withholds_names, ..StatusDraft::default() };
             let status = self.build(resource, &access, draft, failures, previous).status;
             let bytes = serde_json::to_vec(&status).map_or(0, |json| json.len());
             if bytes <= MOST_BYTES || most_items == 0 {

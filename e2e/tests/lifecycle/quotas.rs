@@ -94,5 +94,6 @@ fn thousands_of_unknown_names_get_a_few_hints() {
     );
     let binding = t.wait_condition(LOCAL, "$shop/typos", "Stalled", "True");
     assert_eq!(binding["status"]["totals"]["problems"], 2048);
-    assert_eq!(findings(&binding, "problems", "UserNotFound").matches("the nearest is \"$ann\"").count(), 8);
+    assert!(!findings(&binding, "problems", "UserNotFound").contains("the nearest"));
+    assert_eq!(t.cluster().rolewright(&["check"]).stdout.matches(&t.expand("the nearest is \"$ann\"")).count(), 8);
 }

@@ -13,13 +13,13 @@ use crate::api::{
 #[derive(Clone, Debug, Default, PartialEq, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", default)]
 pub struct EntitlementDetails {
-    /// The native subjects that may ask.
+    /// The groups that may ask. `totals` counts the other subjects too.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub requesters: Vec<Reference>,
-    /// The native subjects that may approve.
+    /// The groups that may approve. `totals` counts the other subjects too.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub approvers: Vec<Reference>,
-    /// Subjects that are named or selected, but left out, and why.
+    /// How many subjects are named or selected, but left out.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub excluded: Vec<StatusCause>,
     /// The operator's record of those who are left out because they were disabled or expired, as digests of their

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::{
-    draft::{StatusDraft, conflict, distinct},
+    draft::{StatusDraft, conflict},
     namespace_subjects::NamespaceSummary,
+    people::{list_excluded, list_subjects, user_problems},
     role::name_conflict,
 };
 use crate::{
@@ -17,12 +18,12 @@ use crate::{
         inputs::Resource,
         messages::{Finding, count, enumerate},
         planner::Plan,
-        rbac::{ObjectKey, ObjectKind, ResourceId, Subject, SubjectKind, summary},
+        rbac::{ObjectKey, ObjectKind, ResourceId, SubjectKind, summary},
         roles::{RolePart, RoleRights, absent_role},
     },
 };
 
-/// Each hint costs a pass over the AppUsers, and a delegate can name thousands that do not exist.
+/// Each hint costs a pass over the AppUsers, and a binding can name thousands that do not exist.
 const MOST_HINTS: usize = 8;
 
 pub fn binding_details(plan: &Plan, binding: &Resource, draft: &mut StatusDraft) -> BindingDetails {
@@ -49,6 +50,8 @@ pub fn binding_details(plan: &Plan, binding: &Resource, draft: &mut StatusDraft)
         );
         draft.warnings.push(Finding::new(Reason::ClusterRulesNotGranted, message));
     }
+    let reserved = notes.excluded.iter().filter(|exclusion| exclusion.why.reason == Reason::ReservedName);
+    draft.warnings.extend(reserved.map(|exclusion| exclusion.why.clone()));
     let from_namespace = NamespaceSummary::of(plan, state);
     draft.warnings.extend(from_namespace.warnings(spec, &rights));
     let subjects: Vec<_> =
@@ -72,25 +75,22 @@ pub fn binding_details(plan: &Plan, binding: &Resource, draft: &mut StatusDraft)
     }
     let cluster_wide = is_cluster_wide(plan, state);
     summarize_binding(plan, &binding.id, what_is_granted(plan, &spec.role_ref, &rights, state, subjects.len()), draft);
-    let excluded =
-        notes.excluded.iter().chain(&from_namespace.notes.excluded).map(|exclusion| exclusion.why.clone()).collect();
+    // A user's expiry is the AppUser's to tell.
+    let next_change = match draft.withholds_names {
+        true => [spec.not_before, spec.expires_at].into_iter().flatten().filter(|time| *time > plan.inputs.now).min(),
+        false => notes.next_change.into_iter().chain(from_namespace.notes.next_change).min(),
+    };
     BindingDetails {
-        subjects: draft.list("subjects", subjects.into_iter().map(Subject::reference)),
-        excluded: draft.causes("excluded", &distinct(excluded)),
+        subjects: list_subjects("subjects", subjects, draft),
+        excluded: list_excluded(&[notes, &from_namespace.notes], draft),
         offboarded: plan.offboarded_digests(&binding.id),
         cluster_wide,
         namespaces: draft.list("namespaces", outcomes.reached.iter().cloned()),
         missing_namespaces: draft.list("missingNamespaces", missing),
-        namespaces_without_label: draft.list_if_any("namespacesWithoutLabel", from_namespace.without_label),
-        namespaces_with_reserved_name: draft
-            .list_if_any("namespacesWithReservedName", from_namespace.with_reserved_name),
+        namespaces_without_label: draft.list("namespacesWithoutLabel", from_namespace.without_label),
+        namespaces_with_reserved_name: draft.list("namespacesWithReservedName", from_namespace.with_reserved_name),
         superseded: superseded(state, draft),
-        next_change: notes
-            .next_change
-            .into_iter()
-            .chain(from_namespace.notes.next_change)
-            .min()
-            .map(|time| time.to_string()),
+        next_change: next_change.map(|time| time.to_string()),
     }
 }
 
@@ -160,13 +160,23 @@ pub fn summarize_binding(plan: &Plan, id: &ResourceId, granted: Result<String, S
 
 pub fn binding_problems(plan: &Plan, spec: &ClusterAppRoleBindingSpec, state: &GrantState, draft: &mut StatusDraft) {
     let GrantState { grant, notes, outcomes, .. } = state;
+    let (of_users, withholds_names) = (user_problems(notes, draft), draft.withholds_names);
     let problems = &mut draft.problems;
+    // What is wrong with a role is told with the names of other roles.
+    let of_role = |why: Finding| {
+        let fix = match why.reason {
+            _ if !withholds_names => return why,
+            Reason::RoleNotFound => "does not exist; create the role, or correct its name or kind",
+            _ => "cannot be used; its status says what to mend",
+        };
+        Finding { message: format!("{} {fix}", spec.role_ref), ..why }
+    };
     match grant.given_role() {
-        None => problems.push(absent_role(&plan.inputs, "spec.roleRef", &spec.role_ref)),
+        None => problems.push(of_role(absent_role(&plan.inputs, "spec.roleRef", &spec.role_ref))),
         Some(granted) => {
             let role = granted.app_role.as_ref().and_then(|name| plan.inputs.resources.named(Kind::AppRole, name));
             if granted.copy.is_none() || grant.target == GrantTarget::ClusterWide {
-                problems.extend(role.and_then(|role| name_conflict(plan, role, role.role()?)));
+                problems.extend(role.and_then(|role| name_conflict(plan, role, role.role()?)).map(of_role));
             }
             let parts =
                 role.and_then(|role| plan.roles.generated(&role.id.name)).into_iter().flat_map(|output| &output.parts);
@@ -180,8 +190,11 @@ pub fn binding_problems(plan: &Plan, spec: &ClusterAppRoleBindingSpec, state: &G
     }
 
     let absent = |reason, place: &str, kind, name: &str, has_hint: bool| {
-        let cause =
-            if has_hint { plan.inputs.resources.absent(kind, name) } else { format!("{kind} {name:?} does not exist") };
+        let cause = if has_hint && !withholds_names {
+            plan.inputs.resources.absent(kind, name)
+        } else {
+            format!("{kind} {name:?} does not exist")
+        };
         Finding::new(reason, format!("{cause}; create it, or correct the name")).in_field(place).for_value(name)
     };
     if let Some(name) = &spec.scope {
@@ -189,7 +202,8 @@ pub fn binding_problems(plan: &Plan, spec: &ClusterAppRoleBindingSpec, state: &G
         match plan.scopes.get(name) {
             None => problems.push(absent(Reason::ScopeNotFound, "spec.scope", Kind::AppScope, name, true)),
             Some(scope) if scope.problem.is_some() || !is_valid => {
-                let cause = scope.problem.as_ref().map_or("its status says what to mend".into(), Finding::explanation);
+                let problem = scope.problem.as_ref().filter(|_| !withholds_names);
+                let cause = problem.map_or("its status says what to mend".into(), Finding::explanation);
                 let message = format!("AppScope {name} cannot be used: {cause}");
                 problems.push(Finding::new(Reason::ScopeInvalid, message).in_field("spec.scope"));
             }
@@ -199,8 +213,7 @@ pub fn binding_problems(plan: &Plan, spec: &ClusterAppRoleBindingSpec, state: &G
     for (index, name) in notes.missing_users.iter().enumerate() {
         problems.push(absent(Reason::UserNotFound, "spec.subjects", Kind::AppUser, name, index < MOST_HINTS));
     }
-    let needs_a_fix = |why: &&Finding| matches!(why.reason, Reason::Conflict | Reason::UserInvalid);
-    problems.extend(notes.excluded.iter().map(|exclusion| &exclusion.why).filter(needs_a_fix).cloned());
+    problems.extend(of_users);
 }
 
 fn superseded(state: &GrantState, draft: &mut StatusDraft) -> Vec<Superseded> {

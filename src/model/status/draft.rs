@@ -21,6 +21,8 @@ pub struct StatusDraft {
     pub most_items: usize,
     /// Lists that are costly and lead to no finding may be left out.
     pub is_for_findings: bool,
+    /// Its readers may be unable to read our other resources, so it has no name but those in the spec.
+    pub withholds_names: bool,
     pub totals: BTreeMap<&'static str, usize>,
     pub truncated: bool,
     pub problems: Vec<Finding>,
@@ -45,11 +47,6 @@ impl StatusDraft {
         let kept = items.by_ref().take(most).collect();
         self.truncated |= items.next().is_some();
         kept
-    }
-
-    /// An empty list gets no total, so that the statuses which older releases stored stay as they are.
-    pub fn list_if_any<T>(&mut self, name: &'static str, items: Vec<T>) -> Vec<T> {
-        if items.is_empty() { items } else { self.list(name, items) }
     }
 
     pub fn list<T>(

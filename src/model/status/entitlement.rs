@@ -2,7 +2,8 @@
 
 use super::{
     binding::{binding_problems, summarize_binding},
-    draft::{StatusDraft, distinct},
+    draft::StatusDraft,
+    people::{list_excluded, list_subjects},
 };
 use crate::{
     api::{
@@ -45,11 +46,11 @@ pub fn entitlement_details(plan: &Plan, entitlement: &Resource, draft: &mut Stat
     );
     summarize_binding(plan, &entitlement.id, if is_on { Ok(offer) } else { Err("nothing".into()) }, draft);
     let mut subjects =
-        |name, members: &[GrantSubject]| draft.list(name, members.iter().map(|it| it.subject.reference()));
+        |name, members: &[GrantSubject]| list_subjects(name, members.iter().map(|it| &it.subject).collect(), draft);
     EntitlementDetails {
         requesters: subjects("requesters", &grant.members),
         approvers: subjects("approvers", &notes.approvers),
-        excluded: draft.causes("excluded", &distinct(notes.excluded.iter().map(|it| it.why.clone()).collect())),
+        excluded: list_excluded(&[notes], draft),
         offboarded: plan.offboarded_digests(&entitlement.id),
         risks: draft.list("risks", risks_of_grant(&plan.rights_of(&spec.role_ref), spec.cluster_wide)),
     }

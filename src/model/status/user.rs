@@ -55,7 +55,7 @@ pub fn user_details(plan: &Plan, user: &Resource, access: &[Access], draft: &mut
         ("sources", total(|access| access.sources.len())),
     ]);
     let permissions = if draft.is_for_findings { Vec::new() } else { plan.permissions().held_with(access) };
-    let permissions = draft.list_if_any("permissions", permissions).into_iter();
+    let permissions = draft.list("permissions", permissions).into_iter();
     let permissions = permissions
         .map(|held| HeldPermissions {
             names: draft.cut_long(held.names),
