@@ -55,6 +55,11 @@ impl ClusterError {
     pub fn is_forbidden(&self) -> bool {
         self.code == Some(403)
     }
+
+    /// Adds what to do about a missing right.
+    pub fn if_forbidden(self, advice: &str) -> Self {
+        if self.is_forbidden() { Self { cause: format!("{}; {advice}", self.cause), ..self } } else { self }
+    }
 }
 
 impl From<prost::DecodeError> for CallError {

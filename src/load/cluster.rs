@@ -10,10 +10,10 @@ use super::{
     places::Locations,
 };
 use crate::{
-    api::{Kind, Reason, Text},
+    api::{Reason, Text},
     client::{CallError, Cluster, ClusterError, JSON, PublishedSettings, discovery, settings_config_map},
     model::{
-        inputs::{CheckedRecords, ClusterObjects, Policy, PolicyRecord, Settings, Snapshot},
+        inputs::{CheckedRecords, ClusterObjects, Extent, Policy, PolicyRecord, Settings, Snapshot, Unknown},
         messages::{Finding, enumerate},
         rbac::ObjectKind,
     },
@@ -26,13 +26,10 @@ const ADMISSION: &str = "/apis/admissionregistration.k8s.io/v1";
 pub async fn read_cluster(cluster: &Cluster, flags: Settings) -> Result<Loaded, ClusterError> {
     let mut findings = Vec::new();
     let mut objects = ClusterObjects::default();
-    let is_always_there = |kind: &InputKind| !matches!(kind, InputKind::Ours(kind) if kind.is_on_request());
-    for kind in InputKind::all().filter(is_always_there).filter(|kind| *kind != InputKind::CustomResourceDefinition) {
-        list(cluster, kind, &mut objects).await?;
+    for kind in InputKind::all().filter(|kind| *kind != InputKind::CustomResourceDefinition) {
+        list(cluster, kind, &mut objects).await.map_err(naming_the_role)?;
     }
-    let published = find_published(cluster, &objects, &flags).await;
-    let published =
-        unless_forbidden(published, "the operator's settings", "the flags are used", &mut findings)?.flatten();
+    let published = find_published(cluster, &objects, &flags).await.map_err(not_read("the operator's settings"))?;
     let reading = discovery::fetch(&cluster.api).await.map_err(|error| ClusterError::new("read discovery", &error))?;
     let remembered = published.as_ref().map(|published| published.aggregated_apis.clone()).unwrap_or_default();
     let unknown: Vec<_> = reading.stale.iter().filter(|group| !remembered.groups.contains_key(*group)).collect();
@@ -44,13 +41,14 @@ pub async fn read_cluster(cluster: &Cluster, flags: Settings) -> Result<Loaded, 
     }
     objects.discovery = reading.completed(&remembered, |_, _, is_listed| !is_listed);
 
-    findings.extend(read_on_request_kinds(cluster, &mut objects).await?);
     if objects.discovery.resources().any(|(group, plural, _)| (&**group, &**plural) == (USER_GROUP, "groups")) {
         let add =
             |group: &Value| add_group(group, &mut objects).map_err(|it| serde::de::Error::custom(it.explanation()));
         if let Err(error) = cluster.list("Group", &format!("/apis/{USER_GROUP}/v1/groups"), add).await {
             let message = format!("a user's groups are only those of their AppUser and of --group: {error}");
-            findings.push(Finding::new(Reason::NotRead, message));
+            let finding = Finding::new(Reason::NotRead, message);
+            objects.unknowns.push(Unknown::new(finding.clone(), Extent::AnyGrant, USER_GROUP));
+            findings.push(finding);
         }
     }
 
@@ -62,43 +60,17 @@ pub async fn read_cluster(cluster: &Cluster, flags: Settings) -> Result<Loaded, 
     let (settings, records) =
         published.map_or((flags, BTreeMap::new()), |published| (published.settings, published.policies));
     // With none of our resources in the cluster, the question is what they would do once all is installed.
-    let in_force = (true, Some(CheckedRecords::since(Timestamp::MIN)));
-    let policies = if objects.resources.is_empty() {
-        Ok(in_force.clone())
+    let (is_policy_enforced, checked) = if objects.resources.is_empty() {
+        (true, Some(CheckedRecords::since(Timestamp::MIN)))
     } else {
-        read_admission_policies(cluster, &settings, &records).await
+        read_admission_policies(cluster, &settings, &records).await.map_err(not_read("the admission policies"))?
     };
-    let policies = unless_forbidden(policies, "the admission policy", "it is taken to be in force", &mut findings)?;
-    let (is_policy_enforced, checked) = policies.unwrap_or(in_force);
     let snapshot = Snapshot { objects, settings, is_policy_enforced, checked, is_offline: false };
     Ok(Loaded { snapshot, locations: Locations::default(), findings })
 }
 
 async fn list(cluster: &Cluster, kind: InputKind, objects: &mut ClusterObjects) -> Result<(), ClusterError> {
     cluster.list(kind.name(), &kind.collection_path(), |object| decode_into(objects, kind, object).map(drop)).await
-}
-
-/// An older install lacks these kinds, and a reader from that time lacks the right to them.
-async fn read_on_request_kinds(
-    cluster: &Cluster,
-    objects: &mut ClusterObjects,
-) -> Result<Option<Finding>, ClusterError> {
-    let mut read = ClusterObjects::default();
-    for kind in Kind::ON_REQUEST.into_iter().filter(|kind| objects.discovery.serves(*kind)) {
-        match list(cluster, InputKind::Ours(kind), &mut read).await {
-            Err(error) if error.is_forbidden() => {
-                let generated = objects.natives.values_mut().filter(|object| object.is_on_request());
-                let is_in_use = generated.map(|object| object.disown()).count() > 0;
-                let message = format!(
-                    "what people can ask for is unknown, and what they got by asking seems not to end: {error}"
-                );
-                return Ok(is_in_use.then(|| Finding::new(Reason::NotRead, message)));
-            }
-            other => other?,
-        }
-    }
-    objects.resources.append(&mut read.resources);
-    Ok(None)
 }
 
 /// Adds the object at `path`, if there is one.
@@ -115,21 +87,14 @@ pub async fn read_object(
     Ok(())
 }
 
-/// Who can do what is known without these, so the lack of a right to read them does not stop a command.
-fn unless_forbidden<T>(
-    read: Result<T, CallError>,
-    what: &str,
-    instead: &str,
-    findings: &mut Vec<Finding>,
-) -> Result<Option<T>, ClusterError> {
-    match read {
-        Ok(value) => Ok(Some(value)),
-        Err(error) if error.code() == Some(403) => {
-            findings.push(Finding::new(Reason::NotRead, format!("cannot read {what}, so {instead}: {error}")));
-            Ok(None)
-        }
-        Err(error) => Err(ClusterError::new(&format!("read {what}"), &error)),
-    }
+/// Any guess in its place could turn a yes into a no, so the command stops.
+fn not_read(what: &str) -> impl Fn(CallError) -> ClusterError {
+    move |error| naming_the_role(ClusterError::of_call(&format!("read {what}"), &error))
+}
+
+/// The API server's refusal names the missing right.
+fn naming_the_role(error: ClusterError) -> ClusterError {
+    error.if_forbidden("the ClusterRole rolewright-auditor has the rights that this command needs")
 }
 
 /// The operator's namespace is found through a ClusterRoleBinding, which no tenant can plant, unlike a ConfigMap.

@@ -100,6 +100,48 @@ fn before_and_after_the_operator_is_installed() {
 }
 
 #[test]
+fn what_a_reader_may_not_read_leads_to_no_reassuring_answer() {
+    let t = Case::exclusive();
+    let cluster = t.cluster();
+    let _operator = cluster.operator().start();
+    let terms = "clusterWide: true, approvals: 0, maxDuration: 1h, requesters: {subjects: [{kind: User, name: mia}]}";
+    t.put("AppEntitlement", "$keys", &format!("{{roleRef: {{kind: ClusterRole, name: edit}}, {terms}}}"));
+    t.wait_open(&["$keys"]);
+    cluster.wait_exists("ConfigMap", "rolewright-system/rolewright-settings");
+    let test_without = |resource: &str, user: &str| {
+        let mut rules = cluster.get("ClusterRole", "rolewright-auditor")["rules"].take();
+        for rule in rules.as_array_mut().unwrap() {
+            rule["resources"].as_array_mut().unwrap().retain(|it| it != resource);
+        }
+        rules.as_array_mut().unwrap().retain(|rule| !items(&rule["resources"]).is_empty());
+        t.put("ClusterRole", "$reader", &json!({"rules": rules}).to_string());
+        t.sync_authorizer();
+        let statements = cluster.scratch().write("test.yaml", format!("- {{user: {user}, mustNot: get secrets}}"));
+        let reader = t.kubeconfig_as("$reader", &[]);
+        cluster.rolewright(&["test", statements.to_str().unwrap(), "--kubeconfig", reader.to_str().unwrap()])
+    };
+    let role = "roleRef: {apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: $reader}";
+    t.put("ClusterRoleBinding", "$reader", &format!("{{{role}, subjects: [{{kind: User, name: $reader}}]}}"));
+
+    expect(test_without("nothing", "mia"), 1, "AppEntitlement");
+    expect(test_without("nothing", "ned"), 0, "1 passed");
+    for resource in ["appentitlements", "apprequests", "appdecisions", "configmaps", "validatingadmissionpolicies"] {
+        let refused = expect(test_without(resource, "mia"), 2, &format!("resource \"{resource}\""));
+        assert!(refused.stderr.contains("rolewright-auditor"), "{refused:#?}");
+    }
+
+    // On OpenShift he may be in any group.
+    cluster.install_crd("user.openshift.io", "Group");
+    eventually("the groups to be missed", || {
+        let output = test_without("nothing", "ned");
+        let is_in_doubt = output.code == 1 && output.stdout.contains("cannot tell");
+        if is_in_doubt { Ok(()) } else { Err(format!("{output:?}")) }
+    });
+    cluster.delete("CustomResourceDefinition", "groups.user.openshift.io");
+    t.delete("ClusterRoleBinding", "$reader");
+}
+
+#[test]
 fn long_lists_are_read_to_their_end() {
     let cluster = Cluster::shared();
     cluster.create_namespace("many");
