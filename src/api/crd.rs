@@ -189,6 +189,7 @@ fn columns(kind: Kind) -> Vec<Value> {
         column
     };
     let state = condition("State", "Active", "reason");
+    let residual = condition("Residual-Access", "ResidualAccess", "status");
     let summary = condition("Summary", "EffectivePermissions", "message");
 
     let age = column("Age", "date", ".metadata.creationTimestamp");
@@ -198,16 +199,21 @@ fn columns(kind: Kind) -> Vec<Value> {
             vec![total("Rules", "rules"), total("Used-By", "usedBy"), total("Risks", "risks"), wide(summary)]
         }
         Kind::AppScope => vec![text("Parent", ".spec.parent"), total("Namespaces", "namespaces")],
-        Kind::AppUser => {
-            vec![text("Username", ".status.username"), state, total("Namespaces", "namespaces"), wide(summary)]
-        }
+        Kind::AppUser => vec![
+            text("Username", ".status.username"),
+            total("Namespaces", "namespaces"),
+            column("Cluster-Wide", "boolean", ".status.access[0].clusterWide"),
+            state,
+            residual,
+            wide(summary),
+        ],
         Kind::ClusterAppRoleBinding | Kind::AppRoleBinding => {
             let mut columns = vec![text("Role", ".spec.roleRef.name"), total("Subjects", "subjects")];
             if !kind.is_namespaced() {
                 columns.push(total("Namespaces", "namespaces"));
                 columns.push(column("Cluster-Wide", "boolean", ".status.clusterWide"));
             }
-            columns.extend([state, text("Expires", ".spec.expiresAt"), wide(summary)]);
+            columns.extend([text("Expires", ".spec.expiresAt"), state, residual, wide(summary)]);
             columns
         }
         Kind::AppEntitlement => vec![
@@ -243,13 +249,7 @@ fn columns(kind: Kind) -> Vec<Value> {
         condition("Ready", "Ready", "status"),
         condition("Reason", "Ready", "reason"),
         wide(condition("Message", "Ready", "message")),
+        age,
     ]);
-    if kind == Kind::AppUser {
-        columns.push(column("Cluster-Wide", "boolean", ".status.access[0].clusterWide"));
-    }
-    if kind == Kind::AppUser || kind.is_binding() {
-        columns.push(condition("Residual-Access", "ResidualAccess", "status"));
-    }
-    columns.push(age);
     columns
 }

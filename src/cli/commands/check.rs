@@ -4,7 +4,6 @@ use clap::ValueEnum;
 use serde::Serialize;
 
 use crate::{
-    api::Reason,
     cli::{
         args::{ApplyArgs, FailOn},
         error::{Error, Outcome},
@@ -30,9 +29,9 @@ pub struct Args {
     /// The output format
     #[arg(short, long, value_enum, default_value_t)]
     output: Format,
-    /// Exit with 1 if there is a finding of this severity or a higher one [default: warning, except lasting-access]
-    #[arg(long, value_enum, value_name = "SEVERITY")]
-    fail_on: Option<FailOn>,
+    /// Exit with 1 if there is a finding of this severity or a higher one
+    #[arg(long, value_enum, value_name = "SEVERITY", default_value = "warning")]
+    fail_on: FailOn,
     /// Leave out the warnings and notices with these codes, such as unused-role
     #[arg(long, value_name = "CODE", value_delimiter = ',')]
     ignore: Vec<String>,
@@ -94,11 +93,7 @@ pub fn run(args: Args) -> Result<Outcome, Error> {
         Format::Yaml => output::yaml(&report)?,
         Format::Json => output::json(&report)?,
     })?;
-    let fails = |finding: &Finding| match args.fail_on {
-        Some(least) => finding.severity <= least.into(),
-        // Files that passed an earlier release must still pass.
-        None => finding.severity <= Severity::Warning && finding.reason != Reason::LastingAccess,
-    };
+    let fails = |finding: &Finding| finding.severity <= args.fail_on.into();
     Ok(Outcome::yes_if(!report.findings.iter().any(fails)))
 }
 

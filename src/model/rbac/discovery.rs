@@ -103,7 +103,8 @@ pub const UNSERVED_RESOURCES: [(&str, &str, &[&str]); 5] = [
     ("certificates.k8s.io", "signers", &["approve", "sign", "attest"]),
 ];
 
-/// Whether a wildcard that we spell out leaves `path` out. Else installing these CRDs would widen generated roles.
+/// Whether a wildcard that we spell out leaves `path` out. The right to ask for access or to approve it is never given
+/// in passing: a role must name these kinds.
 pub fn must_be_named(group: &str, path: &str) -> bool {
     group == GROUP && Kind::ON_REQUEST.iter().any(|kind| path.split('/').next() == Some(kind.plural()))
 }
