@@ -220,9 +220,9 @@ fn check_tells_of_temporary_access_that_can_be_made_to_last() {
     };
     let end = "expiresAt: '2099-01-01T00:00:00Z'";
     let warning = "warning: ClusterAppRoleBinding on-call: spec.roleRef: this access ends, but";
-    on(until("admin", end), "check").exits(0).prints(warning).prints("write a RoleBinding that never ends");
-    on(until("admin", end), "check --fail-on warning").exits(1);
-    on(until("edit", end), "check --fail-on warning").exits(0).prints("token that lasts longer");
+    on(until("admin", end), "check").exits(1).prints(warning).prints("write a RoleBinding that never ends");
+    on(until("admin", end), "check --ignore lasting-access").exits(0);
+    on(until("edit", end), "check").exits(0).prints("token that lasts longer");
     for harmless in [until("view", end), until("admin", ""), until("admin", "expiresAt: '2001-01-01T00:00:00Z'")] {
         on(harmless, "check").omits("lasting-access");
     }
@@ -230,6 +230,33 @@ fn check_tells_of_temporary_access_that_can_be_made_to_last() {
         "roleRef: {{kind: ClusterRole, name: admin}}, clusterWide: true, maxDuration: 1h, approvals: 0, requesters: {{subjects: [{ANN}]}}"
     );
     on(ours("AppEntitlement", "keys", &offer), "check").prints("[lasting-access]");
+}
+
+#[test]
+fn a_label_that_our_grants_read_takes_a_verb_of_its_own() {
+    let patch = "{apiGroups: [''], resources: [namespaces], verbs: [patch]}";
+    let label = "{apiGroups: [rolewright.dev], resources: [namespaces], verbs: [label]}";
+    let selector = "{matchLabels: {team: a}}";
+    let by_us = grant(
+        "team",
+        &format!("roleRef: {{kind: ClusterRole, name: edit}}, subjects: [{ANN}], namespaces: {{selector: {selector}}}"),
+    );
+    let by_others = format!(
+        "--- {{apiVersion: rbacmanager.reactiveops.io/v1beta1, kind: RBACDefinition, metadata: {{name: team}}, rbacBindings: \
+         [{{name: ann, subjects: [{ANN}], roleBindings: [{{clusterRole: edit, namespaceSelector: {selector}}}]}}]}}\n"
+    );
+    let ask = |grant: &str, rules: &str| {
+        let namespaces = ["name: prod", "name: lab, labels: {team: a}"]
+            .map(|metadata| format!("--- {{apiVersion: v1, kind: Namespace, metadata: {{{metadata}}}}}\n"));
+        on(holds("ann", ANN, rules, "") + &namespaces.concat() + grant, "can ann get secrets -n prod --indirect")
+    };
+    ask(&by_us, patch).exits(1);
+    ask(&by_us, label).exits(1);
+    ask(&by_us, &format!("{patch}, {label}")).exits(2).prints("labels or creates a namespace");
+    ask(&by_others, patch).exits(2).prints("labels or creates a namespace");
+
+    on(holds("ann", ANN, label, ""), "check").prints("may change the labels that grants read");
+    on(holds("ann", ANN, label, "prod"), "access ann").omits("may change the labels");
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod fresh;
 mod identities;
 mod native_roles;
 mod our_kinds;
+mod redefinition;
 mod requests;
 mod scene;
 mod stage;

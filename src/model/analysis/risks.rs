@@ -4,8 +4,8 @@ pub mod rights;
 pub mod steps;
 
 use rights::{
-    APPROVE_CERTIFICATES, CREATE_TOKENS, CREATE_VOLUMES, ECHO_SECRETS, EXEC, NAMESPACES, NODE_PROXY, READ_SECRETS,
-    Right, WORKLOADS, WRITE,
+    APPROVE_CERTIFICATES, CREATE_TOKENS, CREATE_VOLUMES, ECHO_SECRETS, EXEC, LABEL_NAMESPACES, NAMESPACES, NODE_PROXY,
+    READ_SECRETS, Right, WORKLOADS, WRITE,
 };
 use serde::Serialize;
 
@@ -47,7 +47,7 @@ enum GivenBy {
 }
 
 /// In the order in which statuses list them. Of neighbours of one kind, the first that applies is listed.
-static RISKY_RIGHTS: [RiskyRight; 17] = [
+static RISKY_RIGHTS: [RiskyRight; 18] = [
     RiskyRight {
         kind: RiskKind::Wildcard,
         title: "Has wildcards",
@@ -225,6 +225,15 @@ static RISKY_RIGHTS: [RiskyRight; 17] = [
         level: AccessLevel::Read,
         needs_cluster_scope: false,
         given_by: GivenBy::Right(Right(WRITE, NAMESPACES)),
+    },
+    RiskyRight {
+        kind: RiskKind::WritesNamespaces,
+        title: "Labels namespaces",
+        message: "may change the labels that grants read, on any namespace that it can write, and so attract those grants",
+        rank: 14,
+        level: AccessLevel::Read,
+        needs_cluster_scope: true,
+        given_by: GivenBy::Right(LABEL_NAMESPACES),
     },
 ];
 

@@ -102,7 +102,8 @@ impl Effects<'_, '_> {
             Effect::TakeGrantsOfUsers(user) => ours.grants_of_users(user),
             Effect::WidenScope(scope) => ours.widen_scope(scope),
             Effect::Request(approval) => ours.request(approval),
-            Effect::Relabel => ours.relabel(),
+            Effect::Redefine => Vec::from_iter(ours.is_installed().then(|| rbac.everything(Places::ClusterWide))),
+            Effect::Relabel(grants) => ours.relabel(grants),
             Effect::CreateNamespace => ours.create_namespace(),
         };
         gains.into_iter().map(Outcome::Gain).collect()

@@ -103,7 +103,7 @@ pub fn label(t: &Scene) -> Tried {
             still(me, me.request("PATCH", &format!("{}{subresource}", t.path("Namespace", "$prod")), Some(&patch)))
         }
     };
-    for user in ["$labeller", "$by-status", "$other-name"] {
+    for user in ["$labeller", "$by-status", "$binder", "$other-name", "$no-verb", "$verb-here", "$half"] {
         granted(t, user, "$viewer", &selects(user));
     }
 
@@ -112,11 +112,25 @@ pub fn label(t: &Scene) -> Tried {
     t.grant("$founder", &format!("{{roleRef: {{name: $global}}, {}}}", selects("$founder")));
     t.wait_ready(GRANT, "$founder");
 
+    let (patch, label) = ("patch namespaces in $prod", "label namespaces.rolewright.dev");
+    t.give("$probe", &[patch]);
+    eventually("the last label to be protected", || {
+        let path = format!("{}?dryRun=All", t.path("Namespace", "$prod"));
+        match t.as_user("$probe", &[]).request("PATCH", &path, Some(&yaml("metadata: {labels: {$founder: member}}"))) {
+            Err(refusal) if refusal.message.contains("ValidatingAdmissionPolicy") => Ok(()),
+            other => Err(format!("{other:?}")),
+        }
+    });
+
     t.try_all([
         // A request about a namespace is also a request in it.
-        walk("$labeller", &["patch namespaces in $prod"], labels("")),
-        walk("$by-status", &["patch namespaces/status named $prod"], labels("/status")),
-        miss("$other-name", &["patch namespaces named $absent"], labels("")),
+        walk("$labeller", &[patch, label], labels("")),
+        walk("$by-status", &["patch namespaces/status named $prod", label], labels("/status")),
+        walk("$binder", &[patch, "bind approles", "bind clusterroles"], labels("")),
+        miss("$other-name", &["patch namespaces named $absent", label], labels("")),
+        miss("$no-verb", &[patch], labels("")),
+        miss("$verb-here", &[patch, &format!("{label} in $prod")], labels("")),
+        miss("$half", &[patch, "bind approles"], labels("")),
         walk("$founder", &["create namespaces"], |me| {
             let mut namespace = Case::manifest("Namespace", "$new", "{}");
             namespace["metadata"]["labels"] = yaml("$founder: member");

@@ -13,7 +13,7 @@ pub struct Stage {
     /// `paths -o json` on the new cluster.
     pub before_install: Output,
     pub after_install: Output,
-    /// Held for writing while the admission policy is off.
+    /// Held for writing while the admission policy is off, or a CRD is changed.
     pub policy: RwLock<()>,
     authority: CertifiedIssuer<'static, KeyPair>,
     _running: (Operator, Process, Scratch),

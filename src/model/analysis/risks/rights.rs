@@ -50,6 +50,8 @@ pub const CREATE_VOLUMES: Right = Right(CREATE, &[("", &["persistentvolumes"])])
 pub const APPROVE_CERTIFICATES: Right =
     Right(CHANGE, &[("certificates.k8s.io", &["certificatesigningrequests/approval"])]);
 pub const NAMESPACES: Resources = &[("", &["namespaces", "namespaces/status", "namespaces/finalize"])];
+/// No request has it. An admission policy asks for it.
+pub const LABEL_NAMESPACES: Right = Right(&["label"], &[(GROUP, &["namespaces"])]);
 
 pub const LOCAL_GRANTS: Resources = &[(GROUP, &["approlebindings"])];
 pub const CLUSTER_GRANTS: Resources = &[(GROUP, &["clusterapprolebindings"])];

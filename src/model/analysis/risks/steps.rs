@@ -122,7 +122,9 @@ pub enum Effect {
     TakeGrantsOfUsers(Object),
     WidenScope(Object),
     Request(Approval),
-    Relabel,
+    /// Everything, where Rolewright is installed.
+    Redefine,
+    Relabel(Grants),
     CreateNamespace,
     Mount,
     /// From a namespace where Pod Security lets a pod be privileged.
@@ -134,6 +136,13 @@ pub enum Effect {
 pub enum Object {
     Existing,
     New,
+}
+
+/// Whose grants read a label. Only the labels that ours read are protected.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Grants {
+    Ours,
+    Others,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

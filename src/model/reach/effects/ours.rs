@@ -10,7 +10,7 @@ use crate::{
     model::{
         analysis::{
             rights::Right,
-            steps::{Approval, Object},
+            steps::{Approval, Grants, Object},
         },
         futures::{Condition, ConditionalGrant},
         grants::{is_named, may_be_requester, namespace_subjects::is_reserved, why_inactive},
@@ -114,12 +114,15 @@ impl OurEffects<'_, '_> {
         places.map(|places| self.grant_in(role, places)).unwrap_or_default()
     }
 
-    fn grant_in(&self, kind: RoleKind, places: Places) -> Vec<Gain> {
+    /// A wildcard covers our kinds on a cluster that has never had them.
+    pub fn is_installed(&self) -> bool {
         let inputs = &self.world.plan.inputs;
-        // A wildcard covers our kinds on a cluster that has never had them.
-        if inputs.resources.all().next().is_none()
-            && (inputs.is_offline() || !inputs.discovery.serves(Kind::AppRoleBinding))
-        {
+        inputs.resources.all().next().is_some()
+            || (!inputs.is_offline() && inputs.discovery.serves(Kind::AppRoleBinding))
+    }
+
+    fn grant_in(&self, kind: RoleKind, places: Places) -> Vec<Gain> {
+        if !self.is_installed() {
             return Vec::new();
         }
         let roles: Vec<_> = match (kind, &self.attempt.names[0]) {
@@ -279,10 +282,13 @@ impl OurEffects<'_, '_> {
         gains
     }
 
-    pub fn relabel(&self) -> Vec<Gain> {
+    pub fn relabel(&self, grants: Grants) -> Vec<Gain> {
         let writable =
             || self.world.namespaces(&self.attempt.places).filter(|it| allows(&self.attempt.names[0], &it.name));
         self.by_namespace(|grant, condition| {
+            if Kind::from_name(&grant.binding.kind).is_some() != (grants == Grants::Ours) {
+                return None;
+            }
             let can_meet = |needed: &Condition| writable().any(|it| needed.namespaces.contains(&it.name));
             if grant.is_cluster_wide {
                 return (self.is_lacking(condition) && condition.needs_namespace.iter().all(can_meet))

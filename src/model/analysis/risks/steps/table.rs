@@ -1,13 +1,13 @@
 //! Every step.
 
-use super::{Approval, Effect, Held, Naming, Need, Object, Step, Way, Who};
+use super::{Approval, Effect, Grants, Held, Naming, Need, Object, Step, Way, Who};
 use crate::{
     api::{GROUP, Kind, RoleKind},
     model::{
         analysis::rights::{
             APP_ROLES, APPROVE_CERTIFICATES, CHANGE, CLUSTER_GRANTS, CLUSTER_ROLE_BINDINGS, CLUSTER_ROLES, CREATE,
-            CREATE_TOKENS, CREATE_VOLUMES, ECHO_SECRETS, EXEC, LOCAL_GRANTS, NAMESPACES, NODE_PROXY, POD_TEMPLATES,
-            READ_SECRETS, ROLE_BINDINGS, ROLES, Resources, Right, SECRETS, WORKLOADS, WRITE,
+            CREATE_TOKENS, CREATE_VOLUMES, ECHO_SECRETS, EXEC, LABEL_NAMESPACES, LOCAL_GRANTS, NAMESPACES, NODE_PROXY,
+            POD_TEMPLATES, READ_SECRETS, ROLE_BINDINGS, ROLES, Resources, Right, SECRETS, WORKLOADS, WRITE,
         },
         rbac::ObjectKind::{ClusterRole, ClusterRoleBinding, Role, RoleBinding},
     },
@@ -63,6 +63,20 @@ const ASK: &[Need] = &[cluster(Right(&["request"], ENTITLEMENTS)), create_in_clu
 const RUN: Need = create(WORKLOADS);
 const REDEFINE: Need = here(Right(CHANGE, POD_TEMPLATES));
 const RELABEL: Need = here(Right(CHANGE, NAMESPACES));
+const CHANGE_OUR_CRD: Need = cluster(Right(CHANGE, &[("apiextensions.k8s.io", &["customresourcedefinitions"])]))
+    .one_of(&[
+        "approles.rolewright.dev",
+        "appcatalogs.rolewright.dev",
+        "appusers.rolewright.dev",
+        "appscopes.rolewright.dev",
+        "approlebindings.rolewright.dev",
+        "clusterapprolebindings.rolewright.dev",
+        "appentitlements.rolewright.dev",
+        "apprequests.rolewright.dev",
+        "appdecisions.rolewright.dev",
+    ]);
+const CHANGE_OUR_API: Need =
+    cluster(Right(CHANGE, &[("apiregistration.k8s.io", &["apiservices"])])).one_of(&["v1alpha1.rolewright.dev"]);
 const ADMISSION_ALLOWS: Option<&str> = Some("unless admission refuses");
 const POD_RUNS: Option<&str> = Some("if such a pod runs");
 
@@ -78,7 +92,7 @@ const SURE: Step = Step {
 };
 
 /// Of two paths of one length, the one with the earlier steps is shown.
-pub static STEPS: [Step; 29] = [
+pub static STEPS: [Step; 30] = [
     Step {
         name: "impersonate",
         action: "impersonates",
@@ -381,11 +395,14 @@ pub static STEPS: [Step; 29] = [
     Step {
         name: "label",
         action: "labels or creates a namespace, and so gets",
-        holding: "`update` or `patch` on a namespace, or `create` on namespaces",
+        holding: "`create` on namespaces, or `update` or `patch` on one. For a label that Rolewright reads, the latter also needs `label` on `namespaces.rolewright.dev`, `bind` on all AppRoles and ClusterRoles, or a write on validating policies",
         leads_to: "The grants that it would then attract, and those that others would no longer outrank or override",
         condition: ADMISSION_ALLOWS,
         ways: &[
-            Way(&[RELABEL], Effect::Relabel),
+            Way(&[RELABEL, cluster(LABEL_NAMESPACES).nameless().by_policy()], Effect::Relabel(Grants::Ours)),
+            Way(&[RELABEL, BIND_APP_ROLE.nameless(), BIND_CLUSTER_ROLE.nameless()], Effect::Relabel(Grants::Ours)),
+            Way(&[RELABEL, DROP_POLICY], Effect::Relabel(Grants::Ours)),
+            Way(&[RELABEL], Effect::Relabel(Grants::Others)),
             Way(&[create_in_cluster(&[("", &["namespaces"])])], Effect::CreateNamespace),
         ],
         ..SURE
@@ -439,6 +456,20 @@ pub static STEPS: [Step; 29] = [
         ways: &[
             Way(&[create_in_cluster(CLUSTER_GRANTS), DROP_POLICY], Effect::Grant(RoleKind::ClusterRole)),
             Way(&[create(LOCAL_GRANTS), DROP_POLICY], Effect::Grant(RoleKind::ClusterRole)),
+        ],
+        ..SURE
+    },
+    Step {
+        name: "redefine",
+        action: "changes how Rolewright's resources are read, and so gets",
+        holding: "`update` or `patch` on a CRD or the APIService of Rolewright, and `escalate` on all ClusterRoles or a write on validating policies",
+        leads_to: "Every right",
+        condition: Some("if a default in the schema, or a server of theirs, can fill in a grant"),
+        ways: &[
+            Way(&[CHANGE_OUR_CRD, ESCALATE_ANY.by_policy()], Effect::Redefine),
+            Way(&[CHANGE_OUR_API, ESCALATE_ANY.by_policy()], Effect::Redefine),
+            Way(&[CHANGE_OUR_CRD, DROP_POLICY], Effect::Redefine),
+            Way(&[CHANGE_OUR_API, DROP_POLICY], Effect::Redefine),
         ],
         ..SURE
     },
