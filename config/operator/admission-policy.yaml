@@ -111,6 +111,61 @@ spec:
     - name: where
       expression: >-
         variables.requestNamespace == '' ? 'cluster-wide' : 'in namespace "' + variables.requestNamespace + '"'
+    # Whoever this is gains nothing from another author's role, and is no delegate.
+    - name: bindsAnyRole
+      expression: >-
+        authorizer.group('rolewright.dev').resource('approles').check('bind').allowed() &&
+        authorizer.group('rbac.authorization.k8s.io').resource('clusterroles').check('bind').allowed()
+    - name: writesBinding
+      expression: variables.isBinding && request.operation != 'DELETE' && !variables.exempt
+    - name: writesLocalBinding
+      expression: variables.writesBinding && request.resource.resource == 'approlebindings'
+    - name: newAnnotations
+      expression: "object == null ? dyn({}) : dyn(object).metadata.?annotations.orValue({})"
+    - name: newFile
+      expression: string(variables.newAnnotations[?'kubectl.kubernetes.io/last-applied-configuration'].orValue(''))
+    # Helm keeps a release in Secrets, so whoever may write those decides what it applies.
+    - name: ownsReleaseNew
+      expression: >-
+        !('meta.helm.sh/release-namespace' in variables.newAnnotations) ||
+        authorizer.group('').resource('secrets').namespace(variables.newAnnotations['meta.helm.sh/release-namespace'])
+        .check('update').allowed()
+    - name: oldAnnotations
+      expression: "oldObject == null ? dyn({}) : dyn(oldObject).metadata.?annotations.orValue({})"
+    - name: oldFile
+      expression: string(variables.oldAnnotations[?'kubectl.kubernetes.io/last-applied-configuration'].orValue(''))
+    # Helm keeps a release in Secrets, so whoever may write those decides what it applies.
+    - name: ownsReleaseOld
+      expression: >-
+        !('meta.helm.sh/release-namespace' in variables.oldAnnotations) ||
+        authorizer.group('').resource('secrets').namespace(variables.oldAnnotations['meta.helm.sh/release-namespace'])
+        .check('update').allowed()
+    # Client-side apply stores its file as JSON with sorted keys, so the spec comes before the status.
+    - name: specInFile
+      expression: >-
+        variables.newFile.contains('"spec":') ? variables.newFile.split('"spec":', 2)[1].split('},"status":', 2)[0] : ''
+    - name: appliesFile
+      expression: variables.newFile != '' && variables.newFile != variables.oldFile
+    - name: fileNamesAppRole
+      expression: variables.specInFile.contains('"roleRef":{"name":"' + variables.newRole.name + '"}')
+    - name: nothing
+      expression: "[dyn(null), dyn(false), dyn([])]"
+    # The fields that say who gets the role and where, and that the file does not have.
+    - name: notInFile
+      expression: >-
+        (['subjects', 'userSelector', 'subjectsFromNamespace'].filter(field,
+        !(variables.newSpec[?field].orValue(dyn(null)) in variables.nothing)) +
+        ['names', 'selector', 'includeSystem'].filter(field,
+        !(variables.newSpec.?namespaces[?field].orValue(dyn(null)) in variables.nothing)))
+        .filter(field, !variables.specInFile.contains('"' + field + '":'))
+    - name: getsRoleBindings
+      expression: >-
+        ["get","patch"].exists(verb, authorizer.group('rbac.authorization.k8s.io').resource('rolebindings')
+        .namespace(variables.requestNamespace).check(verb).allowed())
+    - name: listsRoleBindings
+      expression: >-
+        ["list","watch"].exists(verb, authorizer.group('rbac.authorization.k8s.io').resource('rolebindings')
+        .namespace(variables.requestNamespace).check(verb).allowed())
   validations:
     # The operator tries this as a dry run, to see that the API server enforces the policy.
     - expression: "request.operation != 'CREATE' || request.?name.orValue('') != 'rolewright-policy-probe'"
@@ -155,6 +210,54 @@ spec:
       message: >-
         writing an AppUser or an AppScope needs the verb "bind" on all clusterroles
         (API group rbac.authorization.k8s.io) cluster-wide, since it can redirect any grant
+    # Client-side apply keeps what someone else has added, who may not have been allowed the new role.
+    - expression: >-
+        !variables.writesBinding || request.operation == 'CREATE' || variables.newRole == variables.oldRole ||
+        !variables.appliesFile || size(variables.notInFile) == 0
+      reason: Forbidden
+      message: this binding has subjects or namespaces that your file lacks, and they would get the new role
+      messageExpression: >-
+        'this binding has ' + variables.notInFile.join(' and ') + ' that your file lacks, which would come along to the new role; ' +
+        'apply with --server-side --force-conflicts, or delete the binding first'
+    - expression: >-
+        !variables.writesBinding || request.operation == 'CREATE' || variables.newRole == variables.oldRole ||
+        variables.oldRole.resource != 'clusterroles' || variables.newRole.resource != 'clusterroles' || !variables.fileNamesAppRole
+      reason: Forbidden
+      message: >-
+        this binding has "kind: ClusterRole" that your file lacks, so it would grant the ClusterRole of that name;
+        write "kind: AppRole" in its roleRef
+    # Or a delegate could store the next file ahead of time, and applying it would pass for another kind of write.
+    - expression: >-
+        !variables.writesBinding || !variables.appliesFile || variables.fileNamesAppRole ||
+        ['AppRole', 'ClusterRole'].exists(kind,
+        variables.specInFile.contains('"roleRef":{"kind":"' + kind + '","name":"' + variables.newRole.name + '"}')) ||
+        variables.bindsAnyRole
+      reason: Forbidden
+      message: the annotation kubectl.kubernetes.io/last-applied-configuration must name this binding's role; leave it out
+    # Helm's client-side patch keeps any edit, also under a new role. Server-side, an edit fails the whole upgrade.
+    - expression: >-
+        !variables.isBinding || (variables.ownsReleaseOld && variables.ownsReleaseNew) || variables.exempt || variables.bindsAnyRole
+      reason: Forbidden
+      message: >-
+        this binding belongs to a Helm release, so writing it needs the verb "update" on secrets in the release's namespace;
+        change the release's values, or create a binding of your own
+    # The operator sees to it that no AppUser stands for these.
+    - expression: >-
+        !variables.writesLocalBinding || variables.newSpec.?subjects.orValue(dyn(null)) in variables.nothing ||
+        !variables.newSpec.subjects.exists(it, it.name in ['system:anonymous', 'system:unauthenticated']) || variables.bindsAnyRole
+      reason: Forbidden
+      message: >-
+        granting to callers who have not signed in (system:anonymous, system:unauthenticated) needs the verb "bind"
+        on all approles and all clusterroles, cluster-wide
+    - expression: >-
+        !variables.writesLocalBinding || !('userSelector' in variables.newSpec) ||
+        variables.newSpec.?userSelector == variables.oldSpec.?userSelector ||
+        !(variables.getsRoleBindings || variables.listsRoleBindings) ||
+        authorizer.group('rolewright.dev').resource('appusers').check('list').allowed()
+      reason: Forbidden
+      message: >-
+        you can read this namespace's RoleBindings, which would show whom a userSelector selects, so setting one needs
+        the verb "list" on appusers (API group rolewright.dev); name the people under subjects
 ---
 apiVersion: admissionregistration.k8s.io/v1
 kind: ValidatingAdmissionPolicyBinding

@@ -508,7 +508,7 @@ spec:
             description: The state that the operator last saw.
             properties:
               approvers:
-                description: The native subjects that may approve.
+                description: The groups that may approve. `totals` counts the other subjects too.
                 items:
                   description: An object or a subject.
                   properties:
@@ -570,7 +570,7 @@ spec:
                 - type
                 x-kubernetes-list-type: map
               excluded:
-                description: Subjects that are named or selected, but left out, and why.
+                description: How many subjects are named or selected, but left out.
                 items:
                   description: Something to know about.
                   properties:
@@ -646,7 +646,7 @@ spec:
                   type: object
                 type: array
               requesters:
-                description: The native subjects that may ask.
+                description: The groups that may ask. `totals` counts the other subjects too.
                 items:
                   description: An object or a subject.
                   properties:

@@ -22,11 +22,14 @@ spec:
     - jsonPath: .status.totals.subjects
       name: Subjects
       type: integer
+    - jsonPath: .spec.expiresAt
+      name: Expires
+      type: string
     - jsonPath: .status.conditions[?(@.type=="Active")].reason
       name: State
       type: string
-    - jsonPath: .spec.expiresAt
-      name: Expires
+    - jsonPath: .status.conditions[?(@.type=="ResidualAccess")].status
+      name: Residual-Access
       type: string
     - jsonPath: .status.conditions[?(@.type=="EffectivePermissions")].message
       name: Summary
@@ -41,9 +44,6 @@ spec:
     - jsonPath: .status.conditions[?(@.type=="Ready")].message
       name: Message
       priority: 1
-      type: string
-    - jsonPath: .status.conditions[?(@.type=="ResidualAccess")].status
-      name: Residual-Access
       type: string
     - jsonPath: .metadata.creationTimestamp
       name: Age
@@ -287,7 +287,9 @@ spec:
                 - type
                 x-kubernetes-list-type: map
               excluded:
-                description: Subjects that are named or selected, but left out, and why.
+                description: >-
+                  Subjects that are named or selected, but left out, and why. An AppRoleBinding
+                  only counts them.
                 items:
                   description: Something to know about.
                   properties:
@@ -356,7 +358,7 @@ spec:
                   type: string
                 type: array
               nextChange:
-                description: "When the grant next changes by itself: it starts, it ends, or one of its users expires."
+                description: "When the grant next changes by itself: it starts or ends or, in a ClusterAppRoleBinding, a user expires."
                 format: date-time
                 type: string
               observedGeneration:
@@ -391,7 +393,9 @@ spec:
                   type: object
                 type: array
               subjects:
-                description: The native subjects that the grant is for.
+                description: >-
+                  The native subjects that the grant is for. An AppRoleBinding lists only groups,
+                  and counts all in `totals`.
                 items:
                   description: An object or a subject.
                   properties:

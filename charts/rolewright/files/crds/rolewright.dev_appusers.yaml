@@ -19,12 +19,18 @@ spec:
     - jsonPath: .status.username
       name: Username
       type: string
-    - jsonPath: .status.conditions[?(@.type=="Active")].reason
-      name: State
-      type: string
     - jsonPath: .status.totals.namespaces
       name: Namespaces
       type: integer
+    - jsonPath: .status.access[0].clusterWide
+      name: Cluster-Wide
+      type: boolean
+    - jsonPath: .status.conditions[?(@.type=="Active")].reason
+      name: State
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="ResidualAccess")].status
+      name: Residual-Access
+      type: string
     - jsonPath: .status.conditions[?(@.type=="EffectivePermissions")].message
       name: Summary
       priority: 1
@@ -38,12 +44,6 @@ spec:
     - jsonPath: .status.conditions[?(@.type=="Ready")].message
       name: Message
       priority: 1
-      type: string
-    - jsonPath: .status.access[0].clusterWide
-      name: Cluster-Wide
-      type: boolean
-    - jsonPath: .status.conditions[?(@.type=="ResidualAccess")].status
-      name: Residual-Access
       type: string
     - jsonPath: .metadata.creationTimestamp
       name: Age
