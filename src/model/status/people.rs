@@ -24,12 +24,19 @@ pub fn list_subjects(name: &'static str, subjects: Vec<&Subject>, draft: &mut St
 
 pub fn list_excluded(notes: &[&ResolveNotes], draft: &mut StatusDraft) -> Vec<StatusCause> {
     let excluded = distinct(notes.iter().flat_map(|it| &it.excluded).map(|it| it.why.clone()).collect());
-    if !draft.withholds_names || excluded.is_empty() {
+    if !draft.withholds_names {
         return draft.causes("excluded", &excluded);
     }
-    draft.totals.insert("excluded", excluded.len());
-    let message = format!("{} left out; each one's AppUser says why", count(excluded.len(), "subject"));
-    vec![StatusCause { reason: Reason::NoAccess, message }]
+    // These have no AppUser any more, so the spec names them, and nothing else can tell why they are out.
+    let (mut told, withheld): (Vec<_>, Vec<_>) = excluded.into_iter().partition(|why| why.reason == Reason::Offboarded);
+    let total = told.len() + withheld.len();
+    if !withheld.is_empty() {
+        let message = format!("{} left out; `rolewright can` tells an auditor why", count(withheld.len(), "subject"));
+        told.insert(0, Finding::new(Reason::NoAccess, message));
+    }
+    let causes = draft.causes("excluded", &told);
+    draft.totals.insert("excluded", total);
+    causes
 }
 
 /// The exclusions that someone must mend.
