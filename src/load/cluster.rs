@@ -60,12 +60,12 @@ pub async fn read_cluster(cluster: &Cluster, flags: Settings) -> Result<Loaded, 
     let (settings, records) =
         published.map_or((flags, BTreeMap::new()), |published| (published.settings, published.policies));
     // With none of our resources in the cluster, the question is what they would do once all is installed.
-    let (is_policy_enforced, checked) = if objects.resources.is_empty() {
-        (true, Some(CheckedRecords::since(Timestamp::MIN)))
+    let (is_policy_enforced, checked, absent_policies) = if objects.resources.is_empty() {
+        (true, Some(CheckedRecords::since(Timestamp::MIN)), Vec::new())
     } else {
         read_admission_policies(cluster, &settings, &records).await.map_err(not_read("the admission policies"))?
     };
-    let snapshot = Snapshot { objects, settings, is_policy_enforced, checked, is_offline: false };
+    let snapshot = Snapshot { objects, settings, is_policy_enforced, absent_policies, checked, is_offline: false };
     Ok(Loaded { snapshot, locations: Locations::default(), findings })
 }
 
@@ -116,12 +116,12 @@ async fn find_published(
     Ok(None)
 }
 
-/// Whether the first is in force, and, if that for requests is, what has been checked.
+/// Whether the first is in force, and, if that for requests is, what has been checked. Then the guards that are absent.
 async fn read_admission_policies(
     cluster: &Cluster,
     settings: &Settings,
     records: &BTreeMap<Policy, PolicyRecord>,
-) -> Result<(bool, Option<CheckedRecords>), CallError> {
+) -> Result<(bool, Option<CheckedRecords>, Vec<Policy>), CallError> {
     let list = async |plural| {
         let found = cluster.api.get::<Value>(&format!("{ADMISSION}/{plural}"), JSON).await?;
         Ok::<_, CallError>(found["items"].as_array().cloned().unwrap_or_default())
@@ -134,5 +134,10 @@ async fn read_admission_policies(
     // With no start, the operator has seen a dry run get through.
     let [grants, requests] = [Policy::Grants, Policy::Requests].map(|it| checked(it).filter(|it| it.since.is_some()));
     let records = checked(Policy::Records).or_else(|| Some(records.get(&Policy::Records)?.checked.clone()));
-    Ok((grants.is_some(), requests.map(|requests| CheckedRecords { requests, records: records.unwrap_or_default() })))
+    let absent = [Policy::Guards, Policy::Namespaces].into_iter().filter(|it| checked(*it).is_none()).collect();
+    Ok((
+        grants.is_some(),
+        requests.map(|requests| CheckedRecords { requests, records: records.unwrap_or_default() }),
+        absent,
+    ))
 }

@@ -54,6 +54,8 @@ pub struct Inputs {
     pub unreadable: BTreeSet<Source>,
     /// Of the policies that the operator fills. A command has none, and takes them to be in force.
     pub enforcement: BTreeMap<Policy, Enforcement>,
+    /// Those that a command did not find in the cluster.
+    pub absent_policies: Vec<Policy>,
     pub discovery: Discovery,
     pub resources: Resources,
     pub namespaces: Namespaces,

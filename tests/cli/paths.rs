@@ -255,7 +255,7 @@ fn a_label_that_our_grants_read_takes_a_verb_of_its_own() {
     ask(&by_us, &format!("{patch}, {label}")).exits(2).prints("labels or creates a namespace");
     ask(&by_others, patch).exits(2).prints("labels or creates a namespace");
 
-    on(holds("ann", ANN, label, ""), "check").prints("may change the labels that grants read");
+    on(holds("ann", ANN, label, ""), "check").exits(0).prints("may change the labels that grants read");
     on(holds("ann", ANN, label, "prod"), "access ann").omits("may change the labels");
 }
 

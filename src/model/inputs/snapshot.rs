@@ -6,8 +6,8 @@ use std::{
 };
 
 use super::{
-    checked::CheckedRecords, namespaces::Namespaces, resource::Resource, selector_binding::SelectorBinding,
-    settings::Settings, unknown::Unknown,
+    admission_policy::Policy, checked::CheckedRecords, namespaces::Namespaces, resource::Resource,
+    selector_binding::SelectorBinding, settings::Settings, unknown::Unknown,
 };
 use crate::{
     api::{Kind, Labels, NamespaceSet, Text},
@@ -120,6 +120,7 @@ pub struct Snapshot {
     pub settings: Settings,
 
     pub is_policy_enforced: bool,
+    pub absent_policies: Vec<Policy>,
     /// `None` while requests are off.
     pub checked: Option<CheckedRecords>,
     pub is_offline: bool,
@@ -132,6 +133,7 @@ impl Snapshot {
             objects,
             settings,
             is_policy_enforced: true,
+            absent_policies: Vec::new(),
             checked: Some(CheckedRecords::since(Timestamp::MIN)),
             is_offline: true,
         }

@@ -49,7 +49,7 @@ impl Discovery {
                     })
                 })
         };
-        UNSERVED_RESOURCES.iter().any(|(_, unserved, _)| *unserved == plural)
+        UNSERVED_RESOURCES.iter().any(|(own, unserved, _)| *unserved == plural && (*own != GROUP || group == GROUP))
             || self.groups_of(group).any(|group| is_served(group))
     }
 
@@ -95,12 +95,13 @@ impl Discovery {
 }
 
 /// What is authorized though not served, with its group and the verbs that are asked about it.
-pub const UNSERVED_RESOURCES: [(&str, &str, &[&str]); 5] = [
+pub const UNSERVED_RESOURCES: [(&str, &str, &[&str]); 6] = [
     ("", "users", &["impersonate"]),
     ("", "groups", &["impersonate"]),
     ("authentication.k8s.io", "uids", &["impersonate"]),
     ("authentication.k8s.io", "userextras", &["impersonate"]),
     ("certificates.k8s.io", "signers", &["approve", "sign", "attest"]),
+    (GROUP, "namespaces", &["label"]),
 ];
 
 /// Whether a wildcard that we spell out leaves `path` out. The right to ask for access or to approve it is never given

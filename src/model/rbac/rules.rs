@@ -336,6 +336,7 @@ pub fn known_verbs() -> impl Iterator<Item = &'static str> {
         "attest",
         "use",
         "request",
+        "label",
     ])
 }
 

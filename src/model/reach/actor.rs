@@ -11,7 +11,7 @@ use crate::{
     model::{
         analysis::{
             rights::{CREATE, Resources, Right},
-            steps::{Held, Naming, Need, Step},
+            steps::{Gate, Held, Naming, Need, Step},
         },
         rbac::{Subject, UserInfo},
     },
@@ -118,12 +118,12 @@ impl Attempt {
         needs: &[Need],
         first: usize,
         holdings: &[&Rc<Holding>],
-        has_policy: bool,
+        is_in_force: impl Fn(Gate) -> bool,
     ) -> Vec<Self> {
         let start = || Attempt { step, uses: Vec::new(), names: Vec::new(), places: Places::ClusterWide };
         let mut attempts = None::<Vec<Attempt>>;
         for (index, need) in (first..).zip(needs) {
-            if need.is_by_policy && !has_policy {
+            if need.asked_by.is_some_and(|gate| !is_in_force(gate)) {
                 attempts.get_or_insert_with(|| vec![start()]).iter_mut().for_each(|it| it.names.push(None));
                 continue;
             }

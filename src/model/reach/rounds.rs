@@ -11,7 +11,8 @@ use super::{
 use crate::{
     api::Kind,
     model::{
-        analysis::steps::{Effect, Held, STEPS, Step, Way, Who},
+        analysis::steps::{Effect, Gate, Held, STEPS, Step, Way, Who},
+        inputs::{Inputs, Policy},
         rbac::UserInfo,
     },
 };
@@ -38,6 +39,14 @@ fn stands_alone(Way(needs, effect): &Way) -> bool {
     use Effect::{Become, Mount, NodeIfUnrestricted, UseAccounts};
     needs.len() == 1
         && matches!(effect, Become(Who::Users | Who::AccountNames) | UseAccounts | Mount | NodeIfUnrestricted)
+}
+
+fn is_in_force(gate: Gate, inputs: &Inputs) -> bool {
+    match gate {
+        Gate::Resources => inputs.is_policy_enforced,
+        Gate::Definitions => !inputs.absent_policies.contains(&Policy::Guards),
+        Gate::Labels => !inputs.absent_policies.contains(&Policy::Namespaces),
+    }
 }
 
 fn is_about_accounts(Way(_, effect): &Way) -> bool {
@@ -78,7 +87,8 @@ pub fn advance(
             next_need += way.0.len();
             // One of those that are combined has taken it already.
             let is_taken = is_combined && depth == 1 && !has_entitlements && stands_alone(way);
-            let is_lacking = (first..).zip(way.0).any(|(at, need)| is_met.get(at) != Some(&true) && !need.is_by_policy);
+            let is_lacking =
+                (first..).zip(way.0).any(|(at, need)| is_met.get(at) != Some(&true) && need.asked_by.is_none());
             if is_taken || is_lacking || !steps.include(step) {
                 continue;
             }
@@ -90,7 +100,7 @@ pub fn advance(
             };
             let candidates =
                 Vec::from_iter((if is_about_accounts(way) { &beside_accounts } else { &useful }).iter().filter(adds));
-            for attempt in Attempt::all(step, way.0, first, &candidates, inputs.is_policy_enforced) {
+            for attempt in Attempt::all(step, way.0, first, &candidates, |gate| is_in_force(gate, inputs)) {
                 for outcome in (Effects { world, actor: &actor, attempt: &attempt }).of(way.0, way.1) {
                     goes_on |= actor.add(&attempt, outcome, depth);
                 }

@@ -6,7 +6,7 @@ use rolewright_e2e::{Person, eventually};
 
 use super::{
     our_kinds::{VIEWER, app_roles, edits, granted, grants, in_namespace, offers},
-    scene::{PRIZE, Scene},
+    scene::{PRIZE, Scene, subjects},
     stage::STAGE,
     trial::{miss, walk},
 };
@@ -20,6 +20,36 @@ impl Drop for PolicyOff {
     fn drop(&mut self) {
         STAGE.cluster.apply(include_str!("../../../../config/operator/admission-policy.yaml"));
         STAGE.cluster.wait_for_admission_policy();
+    }
+}
+
+/// The same for the bindings of the policies that protect CRDs and labels.
+struct GuardsOff;
+
+impl Drop for GuardsOff {
+    fn drop(&mut self) {
+        STAGE.cluster.apply(include_str!("../../../../config/operator/guard-policy.yaml"));
+        STAGE.cluster.apply(include_str!("../../../../config/operator/fed-policies.yaml"));
+    }
+}
+
+#[test]
+fn a_guard_that_is_absent_is_not_counted_on() {
+    let _alone = STAGE.policy.write().unwrap_or_else(PoisonError::into_inner);
+    let _off = GuardsOff;
+    let t = Scene::new("label", false);
+    app_roles(&t);
+    let selecting = format!("{}, namespaces: {{selector: {{matchLabels: {{team: $team}}}}}}", subjects("$labeller"));
+    granted(&t, "$team", "$viewer", &selecting);
+    t.give("$labeller", &["patch namespaces in $prod"]);
+    t.give("$registrar", &["patch apiservices.apiregistration.k8s.io"]);
+
+    for (user, guard) in [("$labeller", "rolewright-namespaces"), ("$registrar", "rolewright-guards")] {
+        let line = t.expand(&format!("can User/{user} list secrets -n $prod --indirect"));
+        let can = || t.cluster().rolewright(&Vec::from_iter(line.split(' '))).code;
+        eventually("there to be no path", || if can() == 1 { Ok(()) } else { Err(line.clone()) });
+        t.delete(POLICY_BINDING, guard);
+        assert_eq!(can(), 2, "{line}");
     }
 }
 

@@ -45,8 +45,16 @@ pub struct Need {
     pub right: Right,
     pub place: Held,
     pub names: Naming,
-    /// Only our admission policy asks for it.
-    pub is_by_policy: bool,
+    /// Only this admission policy of ours asks for it.
+    pub asked_by: Option<Gate>,
+}
+
+/// An admission policy, by what it guards.
+#[derive(Clone, Copy)]
+pub enum Gate {
+    Resources,
+    Definitions,
+    Labels,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -162,6 +170,10 @@ impl Need {
     }
 
     const fn by_policy(self) -> Self {
-        Self { is_by_policy: true, ..self }
+        self.by(Gate::Resources)
+    }
+
+    const fn by(self, gate: Gate) -> Self {
+        Self { asked_by: Some(gate), ..self }
     }
 }

@@ -1,6 +1,6 @@
 //! Every step.
 
-use super::{Approval, Effect, Grants, Held, Naming, Need, Object, Step, Way, Who};
+use super::{Approval, Effect, Gate, Grants, Held, Naming, Need, Object, Step, Way, Who};
 use crate::{
     api::{GROUP, Kind, RoleKind},
     model::{
@@ -14,7 +14,7 @@ use crate::{
 };
 
 const fn here(right: Right) -> Need {
-    Need { right, place: Held::Here, names: Naming::Matter, is_by_policy: false }
+    Need { right, place: Held::Here, names: Naming::Matter, asked_by: None }
 }
 
 const fn cluster(right: Right) -> Need {
@@ -399,7 +399,7 @@ pub static STEPS: [Step; 30] = [
         leads_to: "The grants that it would then attract, and those that others would no longer outrank or override",
         condition: ADMISSION_ALLOWS,
         ways: &[
-            Way(&[RELABEL, cluster(LABEL_NAMESPACES).nameless().by_policy()], Effect::Relabel(Grants::Ours)),
+            Way(&[RELABEL, cluster(LABEL_NAMESPACES).nameless().by(Gate::Labels)], Effect::Relabel(Grants::Ours)),
             Way(&[RELABEL, BIND_APP_ROLE.nameless(), BIND_CLUSTER_ROLE.nameless()], Effect::Relabel(Grants::Ours)),
             Way(&[RELABEL, DROP_POLICY], Effect::Relabel(Grants::Ours)),
             Way(&[RELABEL], Effect::Relabel(Grants::Others)),
@@ -466,8 +466,8 @@ pub static STEPS: [Step; 30] = [
         leads_to: "Every right",
         condition: Some("if a default in the schema, or a server of theirs, can fill in a grant"),
         ways: &[
-            Way(&[CHANGE_OUR_CRD, ESCALATE_ANY.by_policy()], Effect::Redefine),
-            Way(&[CHANGE_OUR_API, ESCALATE_ANY.by_policy()], Effect::Redefine),
+            Way(&[CHANGE_OUR_CRD, ESCALATE_ANY.by(Gate::Definitions)], Effect::Redefine),
+            Way(&[CHANGE_OUR_API, ESCALATE_ANY.by(Gate::Definitions)], Effect::Redefine),
             Way(&[CHANGE_OUR_CRD, DROP_POLICY], Effect::Redefine),
             Way(&[CHANGE_OUR_API, DROP_POLICY], Effect::Redefine),
         ],
