@@ -14,6 +14,7 @@ pub enum Reason {
     RoleNotFound,
     RoleInvalid,
     RoleLimited,
+    RoleTooLarge,
     UserNotFound,
     UserInvalid,
     ScopeNotFound,

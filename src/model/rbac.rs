@@ -27,7 +27,8 @@ pub use object::{ObjectBody, RBAC_GROUP, RbacObject, is_aggregation_label, is_re
 pub use owner::{ENTITLEMENT_TAG, LOCAL_PREFIX, Owner, PREFIX, REQUEST_TAG, ResourceId, stem_of_native_binding};
 pub use request::Request;
 pub use rules::{
-    REQUEST_VERBS, RuleSet, RuleTarget, Verbs, is_known_verb, known_verbs, resource_covers, url_covers, value_covers,
+    Axis, Block, Budget, List, ListKind, MOST_NEW_VALUES, MOST_STEPS, Match, OverBudget, REQUEST_VERBS, RuleSet,
+    RuleTarget, Values, Verbs, is_known_verb, known_verbs, resource_covers, sorted, url_covers, value_covers,
     values_overlap,
 };
 pub use store::RbacStore;

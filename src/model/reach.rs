@@ -10,7 +10,7 @@ mod exploration;
 mod grouping;
 mod holding;
 mod listing;
-
+mod name_classes;
 mod path;
 mod places;
 mod rounds;

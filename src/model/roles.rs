@@ -5,31 +5,33 @@
 
 mod builtin_catalog;
 mod catalog;
+mod cluster_scope;
 mod except;
 mod generated;
 mod graph;
 mod held_permissions;
+mod limits;
 mod mistyped;
 pub mod naming;
 mod permissions;
 mod references;
+mod resolve;
 mod rights;
 #[cfg(test)]
 mod tests;
 
 use std::{
-    collections::{BTreeMap, BTreeSet, VecDeque},
+    collections::{BTreeMap, BTreeSet},
     sync::Arc,
 };
 
 pub use builtin_catalog::{BUILT_IN_CATALOG, is_bundle};
-pub use catalog::{APPLICATION_GROUP_SUFFIX, application_group, unknown_permission};
-pub use except::cluster_scoped;
+pub use catalog::{APPLICATION_GROUP_SUFFIX, Catalog, application_group};
+pub use cluster_scope::{cluster_scoped, is_cluster_scoped};
 use generated::GeneratedRoles;
-use graph::{Graph, Inherits};
+use graph::Graph;
 pub use graph::{aggregation_labels, copied_labels};
 pub use held_permissions::{PermissionTable, built_in_permissions};
-use mistyped::as_meant;
 pub use mistyped::meant_verbs;
 pub use naming::{RolePart, has_delegated};
 pub use permissions::{ListedPermission, permissions_of, rights_of_permissions};
@@ -39,10 +41,10 @@ pub use rights::RoleRights;
 
 use super::{
     inputs::Inputs,
-    messages::{Finding, nearest},
+    messages::Finding,
     rbac::{ObjectKey, RbacStore, RuleSet},
 };
-use crate::api::{AppRoleSpec, Kind, Reason, RoleKind, RoleRef, Text};
+use crate::api::{Kind, RoleKind, RoleRef, Text};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct ResolvedRole {
@@ -50,6 +52,8 @@ pub struct ResolvedRole {
     pub rights: RoleRights,
     /// The roles that it draws on and that draw on it, with itself, if there are any.
     pub cycle: Option<Arc<BTreeSet<RoleRef>>>,
+    /// The limit that it is past. It then has no rights.
+    pub refusal: Option<Finding>,
 }
 
 #[derive(Default)]
@@ -119,9 +123,15 @@ impl Roles {
         self.graph.nodes.get(role).map_or((&[], &[]), |node| (&node.problems, &node.warnings))
     }
 
+    /// For those who draw on `role`, if it is past a limit.
+    pub fn why_empty(&self, role: &RoleRef) -> Option<Finding> {
+        self.get(role)?.refusal.as_ref().map(|_| limits::refused_source(role))
+    }
+
     /// The role's rights as they stand before its own `except`.
     pub fn before_except(&self, role: &RoleRef) -> RoleRights {
-        self.gather(role)
+        let is_whole = |it: &&ResolvedRole| it.own.except.is_empty() && it.refusal.is_none();
+        self.get(role).filter(is_whole).map_or_else(|| self.gather(role, None), |it| it.rights.clone())
     }
 
     /// Resolves `changed` and all that draws on them anew. Returns every role about which something may have changed.
@@ -164,116 +174,4 @@ impl Roles {
             None => self.generated.remove(&role.name),
         };
     }
-
-    fn resolve(&mut self, roles: &BTreeSet<RoleRef>, inputs: &Inputs) {
-        let roles: Vec<_> = roles.iter().filter(|role| self.graph.nodes.contains_key(role)).collect();
-        let leaves = roles.iter().flat_map(|role| self.direct_sources(role));
-        let leaves: Vec<_> = leaves.filter(|role| !self.graph.nodes.contains_key(role)).cloned().collect();
-        for leaf in leaves {
-            let stored =
-                inputs.live.get(&ObjectKey::cluster_role(&leaf.name)).map(|object| object.rules()).unwrap_or_default();
-            self.resolved.entry(leaf).or_insert_with(|| ResolvedRole {
-                rights: RoleRights { rules: RuleSet::of(stored), ..RoleRights::default() },
-                ..ResolvedRole::default()
-            });
-        }
-        let spec = |role: &RoleRef| {
-            inputs.resources.named(Kind::AppRole, &role.name).filter(|_| role.kind == RoleKind::AppRole)?.role()
-        };
-        for role in &roles {
-            let own = spec(role).map(|spec| declared_rights(spec, inputs)).unwrap_or_default();
-            self.resolved.insert((*role).clone(), ResolvedRole { own, ..ResolvedRole::default() });
-        }
-
-        // Rights only grow from round to round, so this ends, cycles or not.
-        let mut queue = self.sources_first(&roles);
-        self.mark_cycles(&queue);
-        let mut queued: BTreeSet<_> = queue.iter().cloned().collect();
-        while let Some(role) = queue.pop_front() {
-            queued.remove(&role);
-            let rights = self.gather(&role);
-            let Some(resolved) = self.resolved.get_mut(&role) else { continue };
-            let rights = rights.except(&resolved.own.except, &inputs.discovery);
-            if resolved.rights != rights {
-                resolved.rights = rights;
-                queue.extend(
-                    self.graph.dependents(&role).filter(|dependent| queued.insert((*dependent).clone())).cloned(),
-                );
-            }
-        }
-    }
-
-    fn gather(&self, role: &RoleRef) -> RoleRights {
-        let mut rights = self.get(role).map(|resolved| resolved.own.rights.clone()).unwrap_or_default();
-
-        for (source, inherits) in self.graph.nodes.get(role).iter().flat_map(|node| &node.edges) {
-            let Some(resolved) = self.get(source) else { continue };
-            match inherits {
-                Inherits::Everything => rights.merge(&resolved.rights),
-                Inherits::Rules => rights.rules.merge(&resolved.rights.rules),
-            }
-        }
-        rights
-    }
-
-    /// Kosaraju's second pass: against the edges, from the end of `sources_first`, a search stays within one cycle.
-    fn mark_cycles(&mut self, sources_first: &VecDeque<RoleRef>) {
-        let mut unvisited: BTreeSet<_> = sources_first.iter().collect();
-        for start in sources_first.iter().rev() {
-            let (mut members, mut open) = (BTreeSet::new(), vec![start]);
-            while let Some(role) = open.pop() {
-                if unvisited.remove(role) {
-                    members.insert(role.clone());
-                    open.extend(self.graph.dependents(role));
-                }
-            }
-            if members.len() > 1 || members.len() == 1 && self.direct_sources(start).any(|source| source == start) {
-                let cycle = Arc::new(members);
-                for member in &*cycle {
-                    self.resolved.entry(member.clone()).and_modify(|resolved| resolved.cycle = Some(cycle.clone()));
-                }
-            }
-        }
-    }
-
-    /// `roles` in an order in which, outside cycles, each needs resolving only once.
-    fn sources_first(&self, roles: &[&RoleRef]) -> VecDeque<RoleRef> {
-        let mut unvisited: BTreeSet<_> = roles.iter().copied().collect();
-        let mut order = VecDeque::new();
-        let mut stack: Vec<_> = roles.iter().map(|role| (*role, false)).collect();
-        while let Some((role, sources_done)) = stack.pop() {
-            if sources_done {
-                order.push_back(role.clone());
-            } else if unvisited.remove(role) {
-                stack.push((role, true));
-                stack.extend(self.direct_sources(role).map(|source| (source, false)));
-            }
-        }
-        order
-    }
-}
-
-fn declared_rights(spec: &AppRoleSpec, inputs: &Inputs) -> DeclaredRights {
-    let (except, problems) = as_meant(&spec.except, &inputs.discovery);
-    let mut own = DeclaredRights { except, problems, ..DeclaredRights::default() };
-    own.rights.add(&spec.rules, &spec.cluster_rules, &spec.may_grant);
-    match spec.catalog.as_ref().filter(|name| &***name != BUILT_IN_CATALOG) {
-        None => builtin_catalog::expand(&spec.permissions, &inputs.discovery, &mut own),
-        Some(name) => match inputs.resources.named(Kind::AppCatalog, &name.0).map(|catalog| catalog.catalog()) {
-            Some(Some(catalog)) => catalog::expand(name, catalog, &spec.permissions, &mut own),
-            found => {
-                let names = inputs.resources.of_kind(Kind::AppCatalog).map(|catalog| &*catalog.id.name);
-                let cause = match found {
-                    Some(_) => "is invalid; its status says what to mend".into(),
-                    None => format!(
-                        "does not exist{}; create it, or correct the name",
-                        nearest(name, names.chain([BUILT_IN_CATALOG]))
-                    ),
-                };
-                let message = format!("the permissions give nothing, because AppCatalog {:?} {cause}", &**name);
-                own.problems.push(Finding::new(Reason::CatalogNotFound, message).in_field("spec.catalog"));
-            }
-        },
-    }
-    own
 }

@@ -238,12 +238,13 @@ static RISKY_RIGHTS: [RiskyRight; 18] = [
 ];
 
 impl GivenBy {
-    fn includes(&self, group: &str, resource: &str, verbs: &Verbs) -> bool {
+    fn includes(&self, groups: &[Text], resources: &[Text], verbs: &Verbs) -> bool {
         let Self::Right(Right(risky_verbs, targets)) = self else {
-            return group == "*" || resource == "*" || verbs.contains("*");
+            return groups.iter().chain(resources).any(|value| &**value == "*") || verbs.contains("*");
         };
         targets.iter().any(|(risky_group, risky_resources)| {
-            value_covers(group, risky_group) && risky_resources.iter().any(|risky| resource_covers(resource, risky))
+            groups.iter().any(|group| value_covers(group, risky_group))
+                && resources.iter().any(|held| risky_resources.iter().any(|risky| resource_covers(held, risky)))
         }) && (verbs.contains("*") || risky_verbs.iter().any(|verb| verbs.contains(*verb)))
     }
 }
@@ -253,7 +254,7 @@ pub fn risks(rules: &RuleSet, cluster_wide: bool) -> Vec<Risk> {
     let resources: Vec<_> = rules.resources().collect();
     let is_held = |risky: &&RiskyRight| {
         (cluster_wide || !risky.needs_cluster_scope)
-            && resources.iter().any(|(group, resource, verbs)| risky.given_by.includes(group, resource, verbs))
+            && resources.iter().any(|(groups, resources, verbs)| risky.given_by.includes(groups, resources, verbs))
     };
     let mut found: Vec<_> = RISKY_RIGHTS
         .iter()

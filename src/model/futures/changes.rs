@@ -286,12 +286,21 @@ fn only_in(
 }
 
 /// Splits `rules` by which of `roles` have them: each part, where it is surely held, and whether that is all.
+///
+/// Each role can double the parts. Once those far outnumber the roles, the other roles are left out, which announces too
+/// much.
 fn classes<'g>(
     rules: RuleSet,
     roles: impl Iterator<Item = &'g Vec<&'g ConditionalGrant>>,
 ) -> Vec<(RuleSet, Cover, bool)> {
+    const MOST_CLASSES: usize = 256;
     let mut classes = Vec::from_iter((!rules.is_empty()).then_some((rules, Vec::<&ConditionalGrant>::new())));
-    for grants in roles {
+    let mut is_complete = true;
+    for (number, grants) in roles.enumerate() {
+        if classes.len() >= MOST_CLASSES + number {
+            is_complete = false;
+            break;
+        }
         let role = grants[0].rules.indexed();
         for index in 0..classes.len() {
             let (rules, holders) = &mut classes[index];
@@ -306,7 +315,7 @@ fn classes<'g>(
     }
     let class = |(rules, holders): (RuleSet, Vec<&ConditionalGrant>)| {
         let sure = holders.iter().filter(|grant| grant.is_exact()).flat_map(|grant| grant.conditions.iter().cloned());
-        (rules, Cover::new(sure), holders.iter().all(|grant| grant.is_exact()))
+        (rules, Cover::new(sure), is_complete && holders.iter().all(|grant| grant.is_exact()))
     };
     classes.into_iter().map(class).collect()
 }

@@ -105,7 +105,8 @@ impl<'a> Explainer<'a> {
             let cut_by = [role].into_iter().chain(sources).find(|role| {
                 self.plan.roles.before_except(role).allow(request) && !self.plan.rights_of(role).allow(request)
             })?;
-            return Some(Finding::new(Reason::Excepted, format!("it is taken out by the except of {cut_by}")));
+            let excepted = || Finding::new(Reason::Excepted, format!("it is taken out by the except of {cut_by}"));
+            return Some(self.plan.roles.why_empty(cut_by).unwrap_or_else(excepted));
         }
         if let Some(why) = &state.notes.inactive {
             return Some(why.clone());

@@ -64,15 +64,33 @@ pub fn request_in_place(asked: &Request) -> String {
 pub fn rights(rules: &[PolicyRule]) -> Vec<(String, Vec<String>)> {
     let mut by_verbs = BTreeMap::<_, Vec<String>>::new();
     for rule in rules {
-        let names =
-            if rule.resource_names.is_empty() { String::new() } else { format!("[{}]", rule.resource_names.join(",")) };
         let targets = by_verbs.entry((std::cmp::Reverse(rule.verbs.len()), rule.verbs.join(", "))).or_default();
-        for group in &rule.api_groups {
-            targets.extend(rule.resources.iter().map(|resource| qualified_resource(group, resource) + &names));
-        }
+        targets.extend(resources(rule));
         targets.extend(rule.non_resource_urls.iter().map(Text::to_string));
     }
     by_verbs.into_iter().map(|((_, verbs), targets)| (verbs, targets)).collect()
+}
+
+/// Each resource of `rule` with its group and names. Where that would be many times the rule's own text, they are one
+/// entry: `{pods,jobs}.{"",batch}[one,two]`.
+fn resources(rule: &PolicyRule) -> Vec<String> {
+    const ALWAYS_LISTED_BYTES: usize = 16 * 1024;
+    const MOST_GROWTH: usize = 16;
+    let PolicyRule { api_groups: groups, resources, resource_names, .. } = rule;
+    let names = if resource_names.is_empty() { String::new() } else { format!("[{}]", resource_names.join(",")) };
+    let bytes = |values: &[Text]| values.iter().map(|value| value.len() + 1).sum::<usize>();
+    let in_each_group = resources.len().saturating_mul(names.len()).saturating_add(bytes(resources));
+    let listed =
+        groups.len().saturating_mul(in_each_group).saturating_add(bytes(groups).saturating_mul(resources.len()));
+    if listed <= ALWAYS_LISTED_BYTES.max(MOST_GROWTH * (bytes(groups) + bytes(resources) + names.len())) {
+        return qualified(rule).map(|resource| resource + &names).collect();
+    }
+    let groups = Vec::from_iter(groups.iter().map(|group| if group.is_empty() { "\"\"" } else { group }));
+    vec![format!("{{{}}}.{{{}}}{names}", resources.join(","), groups.join(","))]
+}
+
+fn qualified(rule: &PolicyRule) -> impl Iterator<Item = String> {
+    rule.api_groups.iter().flat_map(|group| rule.resources.iter().map(|resource| qualified_resource(group, resource)))
 }
 
 /// `get,list on pods, services and 2 more; and 4 more rules`.
@@ -89,11 +107,11 @@ pub fn summary(rules: &[PolicyRule]) -> String {
 }
 
 fn one_rule(rule: &PolicyRule) -> String {
-    let resources = rule
-        .api_groups
-        .iter()
-        .flat_map(|group| rule.resources.iter().map(|resource| qualified_resource(group, resource)));
-    let targets = resources.chain(rule.non_resource_urls.iter().map(|url| url.to_string()));
+    const MOST_TARGETS: usize = 3;
+    let targets = qualified(rule).chain(rule.non_resource_urls.iter().map(|url| url.to_string()));
+    let targets = Vec::from_iter(targets.take(MOST_TARGETS)).join(", ");
+    let total = rule.api_groups.len().saturating_mul(rule.resources.len()).saturating_add(rule.non_resource_urls.len());
+    let more = if total > MOST_TARGETS { format!(" and {} more", total - MOST_TARGETS) } else { String::new() };
     let named = if rule.resource_names.is_empty() { "" } else { " by name" };
-    format!("{} on {}{named}", rule.verbs.join(","), enumerate(targets, 3))
+    format!("{} on {targets}{more}{named}", rule.verbs.join(","))
 }

@@ -58,9 +58,18 @@ impl Discovery {
         self.groups.iter().flat_map(|(group, all)| all.iter().map(move |(plural, resource)| (group, plural, resource)))
     }
 
+    /// Those of a rule's groups that are served or `*`, and one of the others, each once. Nothing here tells those
+    /// others apart, so a question about each resource need not be asked for all of them.
+    pub fn distinct_groups<'a>(&self, groups: &'a [Text]) -> BTreeSet<&'a str> {
+        let is_known = |group: &&str| *group == "*" || self.groups.contains_key(*group);
+        let all = || groups.iter().map(|group| &**group);
+        all().filter(is_known).chain(all().find(|group| !is_known(group))).collect()
+    }
+
     /// The known groups that a rule's group, which may be `*`, stands for.
     pub fn groups_of<'a>(&'a self, group: &'a str) -> impl Iterator<Item = &'a Text> {
-        self.groups.keys().filter(move |known| group == "*" || ***known == *group)
+        let all = (group == "*").then(|| self.groups.keys()).into_iter().flatten();
+        all.chain(self.groups.get_key_value(group).map(|(known, _)| known))
     }
 
     /// A group's resources and subresources as rules name them, each with whether it is namespaced.

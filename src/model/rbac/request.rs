@@ -31,7 +31,7 @@ impl Request {
         if let RuleTarget::Resource { name, .. } = &mut asked {
             *name = Some(self.name());
         }
-        rules.iter().any(|(held, verbs)| held.covers(&asked) && verbs.iter().any(|verb| value_covers(verb, &self.verb)))
+        rules.allows(&asked, &self.verb)
     }
 
     /// The request as a set of one right.

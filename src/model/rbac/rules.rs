@@ -1,94 +1,56 @@
-//! Sets of rights, with RBAC's rules of matching.
+//! Sets of rights. A set costs about as much as the text of its rules, however many rights they multiply out to.
+
+mod block;
+mod budget;
+mod division;
+mod grouping;
+mod index;
+mod list;
+mod target;
+#[cfg(test)]
+mod tests;
+mod verbs;
 
 use std::{
     collections::{BTreeMap, BTreeSet, btree_map::Entry},
+    slice,
     sync::Arc,
 };
 
+pub use block::{Axis, Block};
+pub use budget::{Budget, MOST_NEW_VALUES, MOST_STEPS, OverBudget};
+use grouping::{group_blocks, group_targets};
+pub use list::{List, ListKind, Match, Values, sorted};
+pub use target::{RuleTarget, resource_covers, url_covers, value_covers, values_overlap};
+pub use verbs::{REQUEST_VERBS, Verbs, is_known_verb, known_verbs};
+use verbs::{common_verbs, has_part_of_verb, has_verb};
+
 use crate::api::{PolicyRule, Text};
 
-/// What a verb is applied to. Groups, resources and URLs may hold RBAC's wildcards.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum RuleTarget {
-    Resource { group: Text, resource: Text, name: Option<Text> },
-    Url(Text),
-}
-
-impl RuleTarget {
-    pub fn resource(group: &str, resource: &str) -> Self {
-        Self::Resource { group: group.into(), resource: resource.into(), name: None }
-    }
-
-    /// Whether every request that `other` matches is matched by this one too.
-    pub fn covers(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Resource { group, resource, name }, Self::Resource { group: g, resource: r, name: n }) => {
-                value_covers(group, g) && resource_covers(resource, r) && (name.is_none() || name == n)
-            }
-            (Self::Url(url), Self::Url(other)) => url_covers(url, other),
-            _ => false,
-        }
-    }
-
-    /// Whether some request is matched by both.
-    pub fn overlaps(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Resource { group, resource, name }, Self::Resource { group: g, resource: r, name: n }) => {
-                values_overlap(group, g)
-                    && (resource_covers(resource, r) || resource_covers(r, resource))
-                    && (name.is_none() || n.is_none() || name == n)
-            }
-            _ => self.covers(other) || other.covers(self),
-        }
-    }
-
-    /// What both match.
-    fn intersection(&self, other: &Self) -> Option<Self> {
-        match (self, other) {
-            _ if !self.overlaps(other) => None,
-            (Self::Resource { group, resource, name }, Self::Resource { group: g, resource: r, name: n }) => {
-                Some(Self::Resource {
-                    group: if value_covers(group, g) { g } else { group }.clone(),
-                    resource: if resource_covers(resource, r) { r } else { resource }.clone(),
-                    name: name.clone().or_else(|| n.clone()),
-                })
-            }
-            _ => Some(if self.covers(other) { other } else { self }.clone()),
-        }
-    }
-
-    fn has_wildcard(&self) -> bool {
-        match self {
-            Self::Resource { group, resource, .. } => &**group == "*" || resource.starts_with('*'),
-            Self::Url(url) => url.ends_with('*'),
-        }
-    }
-}
-
-/// For verbs and API groups.
-pub fn value_covers(held: &str, asked: &str) -> bool {
-    held == "*" || held == asked
-}
-
-pub fn values_overlap(one: &str, other: &str) -> bool {
-    value_covers(one, other) || other == "*"
-}
-
-/// `*` takes in subresources, and `*/scale` is a pattern; `pods/*` is not.
-pub fn resource_covers(held: &str, asked: &str) -> bool {
-    value_covers(held, asked)
-        || held.strip_prefix("*/").is_some_and(|sub| asked.split_once('/').is_some_and(|(_, asked)| asked == sub))
-}
-
-pub fn url_covers(held: &str, asked: &str) -> bool {
-    held == asked || (held.ends_with('*') && asked.starts_with(held.trim_end_matches('*')))
-}
-
-pub type Verbs = BTreeSet<Text>;
-
-/// Verbs by target. Equal input in any order gives an equal set, and so equal generated rules.
+/// Equal input in any order gives an equal set, and so equal generated rules.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct RuleSet(BTreeMap<RuleTarget, Arc<Verbs>>);
+pub struct RuleSet {
+    /// What narrow rules give, by target. Nearly all rules are narrow, and a target is quick to look up.
+    targets: BTreeMap<RuleTarget, Arc<Verbs>>,
+    /// The other rules. None is empty.
+    wide: BTreeSet<Block>,
+}
+
+/// Whether lists of these lengths multiply out to little more than their text.
+fn is_narrow(groups: usize, resources: usize, names: usize, verbs: usize) -> bool {
+    const MOST_TARGETS: usize = 256;
+    const MOST_GROWTH: usize = 4;
+    let product = [resources, names.max(1), verbs.div_ceil(REQUEST_VERBS.len())].into_iter();
+    product.fold(groups, usize::saturating_mul) <= MOST_TARGETS.min(MOST_GROWTH * (groups + resources + names + verbs))
+}
+
+impl FromIterator<Block> for RuleSet {
+    fn from_iter<I: IntoIterator<Item = Block>>(blocks: I) -> Self {
+        let mut set = Self::default();
+        blocks.into_iter().for_each(|block| set.add_block(block));
+        set
+    }
+}
 
 impl RuleSet {
     pub fn of<'a>(rules: impl IntoIterator<Item = &'a PolicyRule>) -> Self {
@@ -100,7 +62,7 @@ impl RuleSet {
     pub fn add(&mut self, target: RuleTarget, verbs: impl IntoIterator<Item = Text>) {
         let mut verbs = verbs.into_iter().peekable();
         if verbs.peek().is_some() {
-            Arc::make_mut(self.0.entry(target).or_default()).extend(verbs);
+            Arc::make_mut(self.targets.entry(target).or_default()).extend(verbs);
         }
     }
 
@@ -109,244 +71,197 @@ impl RuleSet {
     }
 
     pub fn add_rule(&mut self, rule: &PolicyRule) {
-        let any_name = rule.resource_names.is_empty().then_some(None);
-        let names: Vec<_> = rule.resource_names.iter().cloned().map(Some).chain(any_name).collect();
-        for group in &rule.api_groups {
-            for resource in &rule.resources {
-                for name in &names {
-                    let target =
-                        RuleTarget::Resource { group: group.clone(), resource: resource.clone(), name: name.clone() };
-                    self.add(target, rule.verbs.iter().cloned());
+        let PolicyRule { api_groups, resources, resource_names, non_resource_urls, verbs } = rule;
+        if non_resource_urls.is_empty()
+            && !verbs.is_empty()
+            && is_narrow(api_groups.len(), resources.len(), resource_names.len(), verbs.len())
+        {
+            self.add_targets(api_groups, resources, resource_names, &Arc::new(verbs.iter().cloned().collect()));
+        } else {
+            Block::of(rule).for_each(|block| self.add_block(block));
+        }
+    }
+
+    fn add_block(&mut self, block: Block) {
+        let Block { is_urls, groups, resources, names, verbs } = &block;
+        if block.is_empty() {
+            return;
+        }
+        if !is_narrow(groups.len(), resources.len(), names.len(), verbs.len()) {
+            self.wide.insert(block);
+        } else if *is_urls {
+            resources.iter().for_each(|url| self.add_shared(RuleTarget::Url(url.clone()), verbs));
+        } else {
+            self.add_targets(groups, resources, names, verbs);
+        }
+    }
+
+    fn add_targets(&mut self, groups: &[Text], resources: &[Text], names: &[Text], verbs: &Arc<Verbs>) {
+        for group in groups {
+            for resource in resources {
+                for name in names.iter().cloned().map(Some).chain(names.is_empty().then_some(None)) {
+                    let (group, resource) = (group.clone(), resource.clone());
+                    self.add_shared(RuleTarget::Resource { group, resource, name }, verbs);
                 }
             }
         }
-        for url in &rule.non_resource_urls {
-            self.add(RuleTarget::Url(url.clone()), rule.verbs.iter().cloned());
+    }
+
+    fn add_shared(&mut self, target: RuleTarget, verbs: &Arc<Verbs>) {
+        match self.targets.entry(target) {
+            Entry::Vacant(vacancy) => drop(vacancy.insert(verbs.clone())),
+            Entry::Occupied(held) if held.get().is_superset(verbs) => {}
+            Entry::Occupied(held) => Arc::make_mut(held.into_mut()).extend(verbs.iter().cloned()),
         }
     }
 
     pub fn merge(&mut self, other: &Self) {
+        self.wide.extend(other.wide.iter().cloned());
+        let add = |targets: &BTreeMap<_, _>, set: &mut Self| {
+            targets.iter().for_each(|(target, verbs): (&RuleTarget, _)| set.add_shared(target.clone(), verbs));
+        };
         // To copy a set is quicker than to add its targets one by one. Collecting packs the tree, which `clone` does not.
-        if self.0.len() < other.0.len() {
-            let packed = other.0.iter().map(|(target, verbs)| (target.clone(), verbs.clone())).collect();
-            let smaller = std::mem::replace(self, Self(packed));
-            return self.merge(&smaller);
-        }
-        for (target, verbs) in &other.0 {
-            match self.0.entry(target.clone()) {
-                Entry::Vacant(vacancy) => drop(vacancy.insert(verbs.clone())),
-                Entry::Occupied(held) if held.get().is_superset(verbs) => {}
-                Entry::Occupied(held) => Arc::make_mut(held.into_mut()).extend(verbs.iter().cloned()),
-            }
+        if self.targets.len() < other.targets.len() {
+            let packed = other.targets.iter().map(|(target, verbs)| (target.clone(), verbs.clone())).collect();
+            add(&std::mem::replace(&mut self.targets, packed), self);
+        } else {
+            add(&other.targets, self);
         }
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (&RuleTarget, &Verbs)> {
-        self.0.iter().map(|(target, verbs)| (target, &**verbs))
+    fn narrow(&self) -> impl Iterator<Item = (&RuleTarget, &Verbs)> {
+        self.targets.iter().map(|(target, verbs)| (target, &**verbs))
     }
 
-    /// Each group and resource with its verbs, once for a run of names that have the same.
-    pub fn resources(&self) -> impl Iterator<Item = (&Text, &Text, &Verbs)> {
+    fn narrow_blocks(&self) -> Vec<Block> {
+        group_targets(self.narrow()).iter().flat_map(Block::of).collect()
+    }
+
+    /// All the rights. A right can be in several blocks.
+    pub fn blocks(&self) -> Vec<Block> {
+        let mut blocks = self.narrow_blocks();
+        blocks.extend(self.wide.iter().cloned());
+        blocks
+    }
+
+    /// Sorted groups and resources, with verbs that each pair of those has for some name.
+    pub fn resources(&self) -> impl Iterator<Item = (&[Text], &[Text], &Verbs)> {
         let mut last = None;
-        let all = self.iter().filter_map(|(target, verbs)| match target {
-            RuleTarget::Resource { group, resource, .. } => Some((group, resource, verbs)),
+        let narrow = self.narrow().filter_map(|(target, verbs)| match target {
+            RuleTarget::Resource { group, resource, .. } => {
+                Some((slice::from_ref(group), slice::from_ref(resource), verbs))
+            }
             RuleTarget::Url(_) => None,
         });
-        all.filter(move |next| last.replace(*next) != Some(*next))
+        let wide = self.wide.iter().filter(|it| !it.is_urls).map(|it| (&*it.groups, &*it.resources, &*it.verbs));
+        narrow.filter(move |next| last.replace(*next) != Some(*next)).chain(wide)
+    }
+
+    /// The names that some right is limited to.
+    pub fn names(&self) -> BTreeSet<&Text> {
+        let narrow = self.targets.keys().filter_map(|target| match target {
+            RuleTarget::Resource { name, .. } => name.as_ref(),
+            RuleTarget::Url(_) => None,
+        });
+        narrow.chain(self.wide.iter().flat_map(|block| &*block.names)).collect()
+    }
+
+    /// The number of rights. One that wide rules give counts once for each.
+    pub fn count(&self) -> usize {
+        let product = |block: &Block| {
+            let lengths = [block.resources.len(), block.names.len().max(1), block.verbs.len()];
+            lengths.into_iter().fold(block.groups.len(), usize::saturating_mul)
+        };
+        self.narrow().map(|(_, verbs)| verbs.len()).chain(self.wide.iter().map(product)).fold(0, usize::saturating_add)
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.targets.is_empty() && self.wide.is_empty()
+    }
+
+    /// Whether one right covers `verb` on all of `target`.
+    pub fn allows(&self, target: &RuleTarget, verb: &str) -> bool {
+        self.narrow().any(|(held, verbs)| held.covers(target) && has_verb(verbs, verb))
+            || self.wide.iter().any(|held| held.matches_target(target, Match::Covers) && has_verb(&held.verbs, verb))
+    }
+
+    /// Whether some request for `verb` on `target` is allowed.
+    fn allows_part_of(&self, target: &RuleTarget, verb: &str) -> bool {
+        let has_verb = |verbs| has_part_of_verb(verbs, verb);
+        self.narrow().any(|(held, verbs)| held.overlaps(target) && has_verb(verbs))
+            || self.wide.iter().any(|held| held.matches_target(target, Match::Overlaps) && has_verb(&held.verbs))
     }
 
     /// What a Role can hold, and all that a RoleBinding gives.
     pub fn without_urls(mut self) -> Self {
-        self.0.retain(|target, _| !matches!(target, RuleTarget::Url(_)));
+        self.targets.retain(|target, _| !matches!(target, RuleTarget::Url(_)));
+        self.wide.retain(|block| !block.is_urls);
         self
     }
 
-    /// The rights here that `other` does not cover. A wildcard is covered only by a wildcard.
-    pub fn beyond(&self, other: &Self) -> Self {
-        other.indexed().uncovered(self)
+    /// The same targets, with other verbs.
+    pub fn with_verbs(&self, change: impl Fn(&Verbs) -> Vec<Text>) -> Self {
+        let mut set = Self::from_iter(self.wide.iter().map(|block| block.with_verbs(change(&block.verbs))));
+        self.narrow().for_each(|(target, verbs)| set.add(target.clone(), change(verbs)));
+        set
     }
 
-    /// Rights that both hold. Where wildcards cross (`*` pods and apps `*`), it errs on the side of less.
-    pub fn shared_with(&self, other: &Self) -> Self {
-        let mut shared = other.indexed().covered(self);
-        shared.merge(&self.indexed().covered(other));
-        shared
+    /// The rights whose group and resource pass `test`. It must answer alike for all groups that are not `known`, so
+    /// that a wide rule asks about only one of those.
+    pub fn on_resources(&self, known: impl Fn(&str) -> bool, test: impl Fn(&str, &str) -> bool) -> Self {
+        let passes = |target: &RuleTarget| match target {
+            RuleTarget::Resource { group, resource, .. } => test(group, resource),
+            RuleTarget::Url(_) => false,
+        };
+        let narrow = self.targets.iter().filter(|(target, _)| passes(target));
+        let targets = narrow.map(|(target, verbs)| (target.clone(), verbs.clone())).collect();
+        let mut set = Self { targets, wide: BTreeSet::new() };
+        for block in self.wide.iter().filter(|block| !block.is_urls) {
+            let (known, unknown) = block.split(Axis::Groups, &known);
+            for groups in known.groups.chunks(1).chain([&*unknown.groups]) {
+                let Some(group) = groups.first() else { continue };
+                set.add_block(block.with(Axis::Groups, groups).split(Axis::Resources, |it| test(group, it)).0);
+            }
+        }
+        set
     }
 
     /// Exactly the rights that both hold. Its cost is the product of their sizes.
     pub fn intersection(&self, other: &Self) -> Self {
         let mut both = Self::default();
-        for ((ours, our_verbs), (theirs, their_verbs)) in self.iter().flat_map(|a| other.iter().map(move |b| (a, b))) {
-            let Some(target) = ours.intersection(theirs) else { continue };
-            for (verbs, held) in [(our_verbs, their_verbs), (their_verbs, our_verbs)] {
-                both.add(
-                    target.clone(),
-                    verbs.iter().filter(|verb| held.contains(*verb) || held.contains("*")).cloned(),
-                );
+        for (ours, our_verbs) in self.narrow() {
+            for (theirs, their_verbs) in other.narrow() {
+                let Some(target) = ours.intersection(theirs) else { continue };
+                both.add(target, common_verbs(our_verbs, their_verbs).cloned());
             }
         }
+        let mut cross = |wide: &BTreeSet<Block>, others: &dyn Fn() -> Vec<Block>| {
+            for theirs in if wide.is_empty() { Vec::new() } else { others() } {
+                wide.iter().filter_map(|ours| ours.intersection(&theirs)).for_each(|block| both.add_block(block));
+            }
+        };
+        cross(&self.wide, &|| other.blocks());
+        cross(&other.wide, &|| self.narrow_blocks());
         both
-    }
-
-    /// The same rights, without those that a wider one among them covers.
-    pub fn simplified(&self) -> Self {
-        let (index, mut kept) = (self.indexed(), Self::default());
-        for (target, verbs) in self.iter() {
-            // Two URL patterns can cover each other.
-            let wider = index.covering(target).filter(|(other, _)| !target.covers(other));
-            let wider: Vec<_> = wider.map(|(_, verbs)| verbs).collect();
-            let is_covered = |verb: &Text| {
-                &**verb != "*" && verbs.contains("*")
-                    || wider.iter().any(|held| held.contains(verb) || held.contains("*"))
-            };
-            kept.add(target.clone(), verbs.iter().filter(|verb| !is_covered(verb)).cloned());
-        }
-        kept
-    }
-
-    /// For comparing with many other sets.
-    pub fn indexed(&self) -> RuleIndex<'_> {
-        RuleIndex { rules: self, wildcards: self.iter().filter(|(target, _)| target.has_wildcard()).collect() }
     }
 
     /// Whether some request is allowed by both.
     pub fn overlaps(&self, other: &Self) -> bool {
-        self.iter().any(|(target, verbs)| {
-            other.iter().any(|(theirs, their_verbs)| {
-                target.overlaps(theirs) && verbs.iter().any(|verb| their_verbs.iter().any(|v| values_overlap(verb, v)))
+        let hits = |block: &Block, (target, verbs): (&RuleTarget, &Verbs)| {
+            block.matches_target(target, Match::Overlaps) && common_verbs(verbs, &block.verbs).next().is_some()
+        };
+        let hits_other = |(target, verbs): (&RuleTarget, &Verbs)| {
+            other.narrow().any(|(theirs, held)| target.overlaps(theirs) && common_verbs(verbs, held).next().is_some())
+                || other.wide.iter().any(|theirs| hits(theirs, (target, verbs)))
+        };
+        self.narrow().any(hits_other)
+            || self.wide.iter().any(|ours| {
+                other.narrow().any(|theirs| hits(ours, theirs)) || other.wide.iter().any(|theirs| ours.overlaps(theirs))
             })
-        })
     }
 
     /// The same rights as few native rules, in a fixed order.
     pub fn to_rules(&self) -> Vec<PolicyRule> {
-        let mut urls = BTreeMap::<Vec<Text>, Vec<Text>>::new();
-        let mut names = BTreeMap::<(&Text, &Text, Vec<Text>, bool), Vec<Text>>::new();
-        let mut runs = Vec::<((&Text, &Text, &Verbs, bool), Vec<Text>)>::new();
-        for (target, verbs) in self.iter() {
-            match target {
-                RuleTarget::Url(url) => urls.entry(in_usual_order(verbs)).or_default().push(url.clone()),
-                RuleTarget::Resource { group, resource, name } => {
-                    let key = (group, resource, verbs, name.is_some());
-                    match runs.last_mut().filter(|(last, _)| *last == key) {
-                        Some((_, names)) => names.extend(name.clone()),
-                        None => runs.push((key, Vec::from_iter(name.clone()))),
-                    }
-                }
-            }
-        }
-        for ((group, resource, verbs, is_named), mut run) in runs {
-            let all = names.entry((group, resource, in_usual_order(verbs), is_named));
-            all.and_modify(|all| all.append(&mut run)).or_insert(run);
-        }
-        let mut resources = BTreeMap::<_, Vec<Text>>::new();
-        for ((group, resource, verbs, _), names) in names {
-            resources.entry((group, verbs, names)).or_default().push(resource.clone());
-        }
-        let mut groups = BTreeMap::<_, Vec<Text>>::new();
-        for ((group, verbs, names), resources) in resources {
-            groups.entry((resources, verbs, names)).or_default().push(group.clone());
-        }
-        let mut rules: Vec<_> = groups
-            .into_iter()
-            .map(|((resources, verbs, resource_names), api_groups)| PolicyRule {
-                api_groups,
-                resources,
-                resource_names,
-                verbs,
-                ..PolicyRule::default()
-            })
-            .collect();
-        rules.sort();
-        rules.extend(urls.into_iter().map(|(verbs, non_resource_urls)| PolicyRule {
-            non_resource_urls,
-            verbs,
-            ..PolicyRule::default()
-        }));
-        rules
+        if self.wide.is_empty() { group_targets(self.narrow()) } else { group_blocks(&self.blocks()) }
     }
-}
-
-pub struct RuleIndex<'a> {
-    rules: &'a RuleSet,
-    wildcards: Vec<(&'a RuleTarget, &'a Verbs)>,
-}
-
-impl RuleIndex<'_> {
-    /// The rights of `asked` that these rules cover.
-    pub fn covered(&self, asked: &RuleSet) -> RuleSet {
-        self.keep_by_cover(asked, true)
-    }
-
-    pub fn uncovered(&self, asked: &RuleSet) -> RuleSet {
-        self.keep_by_cover(asked, false)
-    }
-
-    pub fn covers(&self, asked: &RuleSet) -> bool {
-        asked.iter().all(|(target, verbs)| verbs.iter().all(self.verb_test(target)))
-    }
-
-    fn keep_by_cover(&self, asked: &RuleSet, covered: bool) -> RuleSet {
-        let mut kept = RuleSet::default();
-        for (target, verbs) in asked.iter() {
-            let is_covered = self.verb_test(target);
-            kept.add(target.clone(), verbs.iter().filter(|verb| is_covered(verb) == covered).cloned());
-        }
-        kept
-    }
-
-    /// The entries whose target takes in all of `target`.
-    fn covering(&self, target: &RuleTarget) -> impl Iterator<Item = (&RuleTarget, &Verbs)> {
-        let for_any_name = match target {
-            RuleTarget::Resource { group, resource, name: Some(_) } => self
-                .rules
-                .0
-                .get_key_value(&RuleTarget::Resource { group: group.clone(), resource: resource.clone(), name: None }),
-            _ => None,
-        };
-        let exact = self.rules.0.get_key_value(target).into_iter().chain(for_any_name);
-        let by_wildcard = self.wildcards.iter().filter(move |(held, _)| held.covers(target)).copied();
-        exact.map(|(held, verbs)| (held, &**verbs)).chain(by_wildcard)
-    }
-
-    /// Tells whether these rules allow a verb on all of `target`.
-    fn verb_test(&self, target: &RuleTarget) -> impl Fn(&Text) -> bool {
-        let held: Vec<_> = self.covering(target).map(|(_, verbs)| verbs).collect();
-        move |verb| held.iter().any(|held| held.contains(verb) || held.contains("*"))
-    }
-}
-
-/// The verbs that requests for resources have.
-pub const REQUEST_VERBS: [&str; 8] =
-    ["get", "list", "watch", "create", "update", "patch", "delete", "deletecollection"];
-
-/// With those that are authorized, though no request has them.
-pub fn known_verbs() -> impl Iterator<Item = &'static str> {
-    REQUEST_VERBS.into_iter().chain([
-        "*",
-        "bind",
-        "escalate",
-        "impersonate",
-        "approve",
-        "sign",
-        "attest",
-        "use",
-        "request",
-        "label",
-    ])
-}
-
-/// Whether Kubernetes itself, or our admission policy, ever asks about this verb. A controller may ask about any.
-pub fn is_known_verb(verb: &str) -> bool {
-    known_verbs().any(|known| known == verb) || verb.starts_with("impersonate")
-}
-
-fn in_usual_order(verbs: &Verbs) -> Vec<Text> {
-    let mut verbs: Vec<_> = verbs.iter().cloned().collect();
-    verbs.sort_by_key(|verb| REQUEST_VERBS.iter().position(|usual| *usual == &**verb).unwrap_or(usize::MAX));
-    verbs
 }

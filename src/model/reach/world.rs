@@ -9,13 +9,14 @@ use std::{
 
 use super::{
     holding::{Content, Holding, Names, Rules, Source, allows},
+    name_classes::NameClasses,
     places::Places,
     rule_book::RuleBook,
 };
 use crate::{
     api::{Text, status::Reference},
     model::{
-        collections::FastMap,
+        collections::{FastMap, FastSet},
         futures::Futures,
         grants::{identity_of, namespace_subjects::own_namespace},
         inputs::{Extent, Namespace},
@@ -47,6 +48,7 @@ pub struct World<'a> {
     pub book: Rc<RuleBook>,
     futures: Rc<OnceCell<RefCell<Futures<'a>>>>,
     roles: Rc<OnceCell<BTreeMap<&'a Text, Vec<&'a ObjectKey>>>>,
+    name_classes: Rc<OnceCell<NameClasses<'a>>>,
     by_binding: Rc<RefCell<FastMap<*const RbacObject, Places>>>,
     /// By the address of the list, which is kept beside them.
     in_places: RefCell<FastMap<Option<*const Text>, AccountsIn>>,
@@ -94,6 +96,7 @@ impl<'a> World<'a> {
             book: Rc::default(),
             futures: Rc::default(),
             roles: Rc::default(),
+            name_classes: Rc::default(),
             by_binding: Rc::default(),
             in_places: RefCell::default(),
             direct: RefCell::default(),
@@ -114,6 +117,7 @@ impl<'a> World<'a> {
             book: self.book.clone(),
             futures: self.futures.clone(),
             roles: self.roles.clone(),
+            name_classes: self.name_classes.clone(),
             by_binding: self.by_binding.clone(),
             in_places: RefCell::default(),
             direct: RefCell::default(),
@@ -126,6 +130,17 @@ impl<'a> World<'a> {
 
     pub fn rules_of(&self, role: &ObjectKey) -> Rc<Rules> {
         self.book.of_role(self.plan.inputs.live.get(role).map(AsRef::as_ref))
+    }
+
+    /// The roles of these names in one place. Of many that are missing, those are left out that lead to nothing new.
+    pub fn roles_named(&self, kind: ObjectKind, namespace: Option<&Text>, names: &BTreeSet<Text>) -> Vec<ObjectKey> {
+        const FEW: usize = 16;
+        let classes = (names.len() > FEW).then(|| self.name_classes.get_or_init(|| NameClasses::of(self.plan)));
+        let mut seen = FastSet::default();
+        let counts = |role: &ObjectKey| {
+            classes.is_none_or(|it| self.plan.inputs.live.get(role).is_some() || seen.insert(it.class(&role.name)))
+        };
+        names.iter().map(|name| ObjectKey::new(kind, namespace, name)).filter(counts).collect()
     }
 
     /// What bindings give `identity` by its own name.

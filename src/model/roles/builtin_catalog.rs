@@ -41,7 +41,8 @@ const BUNDLES: [(&str, &[Resource]); 4] = [
 ];
 
 pub fn expand(names: &[PermissionName], discovery: &Discovery, own: &mut DeclaredRights) {
-    for name in names {
+    let mut seen = BTreeSet::new();
+    for name in names.iter().filter(|name| seen.insert(*name)) {
         let (key, action) = name.key_and_action();
         let rules = rules_of_permission(key, action, discovery);
         if rules.is_empty() {

@@ -3,7 +3,7 @@
 use std::{collections::BTreeMap, sync::Arc};
 
 use super::{
-    except::cluster_scoped,
+    cluster_scope::cluster_scoped,
     graph::copied_labels,
     naming::{self, RolePart},
     rights::RoleRights,

@@ -1,6 +1,8 @@
 //! What a mistyped `except` was meant to keep out. That is kept out too, since a slip must not grant it.
 
-use super::catalog::APPLICATION_GROUP_SUFFIX;
+use std::collections::BTreeSet;
+
+use super::{catalog::APPLICATION_GROUP_SUFFIX, limits::MOST_UNSERVED_PAIRS};
 use crate::{
     api::{Reason, Rule, Text},
     model::{
@@ -20,27 +22,41 @@ const SYNONYMS: [(&[&str], &[&str]); 3] = [
     (&["remove", "destroy"], DELETE),
 ];
 
-/// The verbs that an unknown `verb` of `rule` stands for: `*` if there is no telling, and `None` if it is no slip.
-pub fn meant_verbs(verb: &str, rule: &Rule) -> Option<Vec<&'static str>> {
-    let groups = || rule.api_groups.iter();
-    if is_known_verb(verb) || groups().all(|group| group.ends_with(APPLICATION_GROUP_SUFFIX)) {
-        return None;
-    }
+/// Gives the verbs that an unknown verb of `rule` stands for: `*` if there is no telling, and `None` if it is no slip.
+pub fn meant_verbs(rule: &Rule) -> impl Fn(&str) -> Option<Vec<&'static str>> + use<> {
+    let is_for_applications = rule.api_groups.iter().all(|group| group.ends_with(APPLICATION_GROUP_SUFFIX));
     // A controller may ask about any verb of its own resources, such as `view` or `sync`.
-    let is_built_in = groups().any(|group| &**group == "*" || is_built_in_group(group));
-    let synonym = SYNONYMS.iter().find(|(words, _)| words.iter().any(|word| word.eq_ignore_ascii_case(verb)));
-    let typos: Vec<_> = known_verbs().filter(|known| known.len() > 1 && is_typo_of(verb, known)).collect();
-    match synonym {
-        Some((_, verbs)) => Some(verbs.to_vec()),
-        None if typos.is_empty() => is_built_in.then(|| vec!["*"]),
-        None => Some(typos),
+    let is_built_in = rule.api_groups.iter().any(|group| &**group == "*" || is_built_in_group(group));
+    move |verb| {
+        if is_known_verb(verb) || is_for_applications {
+            return None;
+        }
+        let synonym = SYNONYMS.iter().find(|(words, _)| words.iter().any(|word| word.eq_ignore_ascii_case(verb)));
+        let typos: Vec<_> = known_verbs().filter(|known| known.len() > 1 && is_typo_of(verb, known)).collect();
+        match synonym {
+            Some((_, verbs)) => Some(verbs.to_vec()),
+            None if typos.is_empty() => is_built_in.then(|| vec!["*"]),
+            None => Some(typos),
+        }
     }
 }
 
-/// `except` with what its slips were meant to keep out, and a problem for each slip.
-pub fn as_meant(except: &[Rule], discovery: &Discovery) -> (Vec<Rule>, Vec<Finding>) {
+/// The resources of `rule` that none of its groups has.
+fn unserved<'a>(rule: &'a Rule, discovery: &Discovery) -> Vec<&'a Text> {
+    let groups = discovery.distinct_groups(&rule.api_groups);
+    rule.resources.iter().filter(|it| !groups.iter().any(|group| discovery.is_authorized(group, it))).collect()
+}
+
+/// `except` with what its slips were meant to keep out, and a problem for each slip. Fails with the number of pairs of
+/// a group and an unserved resource, if those are too many to look into.
+pub fn as_meant(except: &[Rule], discovery: &Discovery) -> Result<(Vec<Rule>, Vec<Finding>), usize> {
+    let unserved = Vec::from_iter(except.iter().map(|rule| unserved(rule, discovery)));
+    let pairs = except.iter().zip(&unserved).map(|(rule, resources)| rule.api_groups.len() * resources.len()).sum();
+    if pairs > MOST_UNSERVED_PAIRS {
+        return Err(pairs);
+    }
     let (mut rules, mut problems) = (Vec::new(), Vec::new());
-    for (index, written) in except.iter().enumerate() {
+    for (index, (written, unserved)) in except.iter().zip(unserved).enumerate() {
         let mut tell = |value: &str, cause: String, meant: String| {
             let message = format!("{cause}, so {meant} is taken out in its place; correct it");
             problems.push(
@@ -49,10 +65,10 @@ pub fn as_meant(except: &[Rule], discovery: &Discovery) -> (Vec<Rule>, Vec<Findi
                     .for_value(value),
             );
         };
-        let mut rule = written.clone();
+        let (mut rule, meant_verbs) = (written.clone(), meant_verbs(written));
         for verb in &written.verbs {
             let is_upper_case_method = !written.non_resource_urls.is_empty() && verb.contains(char::is_uppercase);
-            let meant: Vec<Text> = match meant_verbs(verb, written) {
+            let meant: Vec<Text> = match meant_verbs(verb) {
                 _ if is_upper_case_method => vec![verb.to_lowercase().into()],
                 meant => meant.into_iter().flatten().map(Text::from).collect(),
             };
@@ -61,20 +77,22 @@ pub fn as_meant(except: &[Rule], discovery: &Discovery) -> (Vec<Rule>, Vec<Findi
                 rule.verbs.extend(meant);
             }
         }
-        let is_missed =
-            |resource: &&Text| !written.api_groups.iter().any(|group| discovery.is_authorized(group, resource));
-        for resource in written.resources.iter().filter(is_missed) {
+        let mut added = BTreeSet::new();
+        for resource in unserved {
             for group in &written.api_groups {
                 for (meant_group, meant) in meant_resources(group, resource, discovery) {
                     let cause = format!("the cluster serves no resource {:?}", qualified_resource(group, resource));
                     tell(resource, cause, qualified_resource(&meant_group, &meant));
-                    rules.push(Rule { api_groups: vec![meant_group], resources: vec![meant], ..rule.clone() });
+                    if added.insert((meant_group.clone(), meant.clone())) {
+                        let (api_groups, resources, verbs) = (vec![meant_group], vec![meant], rule.verbs.clone());
+                        rules.push(Rule { api_groups, resources, verbs, ..Rule::default() });
+                    }
                 }
             }
         }
         rules.push(rule);
     }
-    (rules, problems)
+    Ok((rules, problems))
 }
 
 /// The served (group, resource) that `resource` plainly stands for. None, if a CRD may yet bring it.

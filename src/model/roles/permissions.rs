@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::{
     builtin_catalog::{self, BUILT_IN_CATALOG},
-    catalog,
+    catalog::Catalog,
     rights::{DeclaredRights, RoleRights},
 };
 use crate::{
@@ -54,7 +54,8 @@ pub fn permissions_of(catalog: &Text, inputs: &Inputs) -> Result<Vec<ListedPermi
         format!("AppCatalog {catalog:?} does not exist{}", nearest(catalog, names))
     })?;
     let spec = resource.catalog().ok_or_else(|| format!("AppCatalog {catalog:?} is invalid"))?;
-    let expand = |names: &[_], own: &mut _| catalog::expand(catalog, spec, names, own);
+    let catalog = Catalog::new(catalog, spec);
+    let expand = |names: &[_], own: &mut _| catalog.expand(names, own);
     let conditions = |permission: &Permission| {
         let holds = permission.when.iter().map(|more| enumerate(&more.holds, usize::MAX));
         holds.map(|holds| format!("gives more in a role that also has {holds}")).collect::<Vec<_>>()
@@ -73,7 +74,7 @@ pub fn rights_of_permissions(catalog: &Text, names: &[PermissionName], inputs: &
     if &**catalog == BUILT_IN_CATALOG {
         builtin_catalog::expand(names, &inputs.discovery, &mut own);
     } else {
-        catalog::expand(catalog, inputs.resources.named(Kind::AppCatalog, catalog)?.catalog()?, names, &mut own);
+        Catalog::new(catalog, inputs.resources.named(Kind::AppCatalog, catalog)?.catalog()?).expand(names, &mut own);
     }
     Some(own.rights)
 }

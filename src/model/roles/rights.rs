@@ -1,11 +1,11 @@
 //! All that a role gives.
 
-use super::except::subtract;
+use super::{cluster_scope, except::subtract, limits};
 use crate::{
     api::{GROUP, Kind, ObjectName, Rule, Text},
     model::{
         messages::Finding,
-        rbac::{Discovery, Request, RuleSet, RuleTarget},
+        rbac::{Budget, Discovery, Request, RuleSet, RuleTarget},
     },
 };
 
@@ -38,12 +38,21 @@ impl RoleRights {
         self.delegation.merge(&other.delegation);
     }
 
-    pub(super) fn except(self, except: &[Rule], discovery: &Discovery) -> Self {
-        Self {
-            rules: subtract(self.rules, except, discovery),
-            cluster_rules: subtract(self.cluster_rules, except, discovery),
-            delegation: subtract(self.delegation, except, discovery),
-        }
+    /// What is left after `except`. Fails if that, or what is generated from it, would be past a limit.
+    pub(super) fn except(
+        self,
+        except: &[Rule],
+        discovery: &Discovery,
+        steps: &mut Budget,
+    ) -> Result<Self, Box<Finding>> {
+        let mut left = |rules| subtract(rules, except, discovery, steps).map_err(|_| limits::too_many_parts());
+        let left = Self {
+            rules: left(self.rules)?,
+            cluster_rules: left(self.cluster_rules)?,
+            delegation: left(self.delegation)?,
+        };
+        cluster_scope::check_size(&left.cluster_rules, discovery).map_err(|_| limits::too_many_cluster_rules())?;
+        Ok(left)
     }
 
     /// Whether any part allows `request`, wherever that part is granted.
@@ -53,10 +62,7 @@ impl RoleRights {
 
     /// The AppRoles that holders may grant.
     pub fn may_grant(&self) -> impl Iterator<Item = &Text> {
-        self.delegation.iter().filter_map(|(target, _)| match target {
-            RuleTarget::Resource { name, .. } => name.as_ref(),
-            RuleTarget::Url(_) => None,
-        })
+        self.delegation.names().into_iter()
     }
 }
 
@@ -66,6 +72,8 @@ pub struct DeclaredRights {
     pub rights: RoleRights,
     /// With what its slips were meant to keep out.
     pub except: Vec<Rule>,
+    /// Why `except` is not known. The role then gives nothing.
+    pub refusal: Option<Finding>,
     pub problems: Vec<Finding>,
     pub warnings: Vec<Finding>,
 }

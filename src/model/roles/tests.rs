@@ -5,7 +5,7 @@ use super::except::subtract;
 use crate::{
     api::{PolicyRule, Rule},
     model::{
-        rbac::{Request, RuleSet, RuleTarget},
+        rbac::{Budget, Request, RuleSet, RuleTarget},
         testing::{discovery, pick, request, some},
     },
 };
@@ -64,7 +64,7 @@ fn except_never_adds_leaves_nothing_that_it_names_and_keeps_the_rest() {
         };
         let before: Vec<PolicyRule> = serde_json::from_value(some(rng, 3, named_rule)).unwrap();
         let except: Vec<Rule> = serde_json::from_value(some(rng, 3, random_rule)).unwrap();
-        let after = subtract(RuleSet::of(&before), &except, &discovery).to_rules();
+        let after = subtract(RuleSet::of(&before), &except, &discovery, &mut Budget::of_steps()).unwrap().to_rules();
 
         for (group, path, is_known) in &targets {
             for (verb, name) in VERBS.iter().flat_map(|verb| [(verb, None), (verb, Some("one".into()))]) {
@@ -89,7 +89,7 @@ fn except_never_adds_leaves_nothing_that_it_names_and_keeps_the_rest() {
 fn after(rules: Value, except: Value) -> Vec<PolicyRule> {
     let (rules, except): (Vec<PolicyRule>, Vec<Rule>) =
         (serde_json::from_value(rules).unwrap(), serde_json::from_value(except).unwrap());
-    subtract(RuleSet::of(&rules), &except, &discovery()).to_rules()
+    subtract(RuleSet::of(&rules), &except, &discovery(), &mut Budget::of_steps()).unwrap().to_rules()
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::{
         inputs::Resource,
         messages::Finding,
         planner::Plan,
-        roles::{BUILT_IN_CATALOG, application_group, unknown_permission},
+        roles::{BUILT_IN_CATALOG, Catalog, application_group},
     },
 };
 
@@ -18,10 +18,11 @@ pub fn catalog_details(plan: &Plan, resource: &Resource, draft: &mut StatusDraft
             format!("the name {BUILT_IN_CATALOG} means the built-in catalog, so this one is never used; rename it");
         draft.problems.push(Finding::new(Reason::Conflict, message));
     }
+    let known = Catalog::new(&resource.id.name, catalog);
     for (index, permission) in catalog.permissions.iter().enumerate() {
         let place = format!("spec.permissions[{index}]");
         let named = permission.implies.iter().chain(permission.when.iter().flat_map(|more| &more.holds));
-        draft.problems.extend(named.filter_map(|name| unknown_permission(catalog, name, &place)));
+        draft.problems.extend(named.filter_map(|name| known.unknown_permission(name, &place)));
         let mut lint = |field: &str, rules| {
             let place = format!("{place}.{field}");
             rule_warnings::unknown_resources(&place, rules, &plan.inputs.discovery, &mut draft.warnings);

@@ -101,6 +101,10 @@ pub fn name_conflict(plan: &Plan, role: &Resource, spec: &AppRoleSpec) -> Option
 
 fn role_problems(plan: &Plan, role: &Resource, spec: &AppRoleSpec, resolved: &ResolvedRole, draft: &mut StatusDraft) {
     let this = app_role(&role.id.name);
+    match &resolved.refusal {
+        Some(refusal) => draft.problems.push(refusal.clone()),
+        None => draft.problems.extend(plan.roles.direct_sources(&this).filter_map(|it| plan.roles.why_empty(it))),
+    }
     let needs_cluster_role =
         plan.roles.generated(&role.id.name).and_then(|it| it.parts.get(&RolePart::Rules)).is_some_and(|it| it.always);
     draft.problems.extend(name_conflict(plan, role, spec).filter(|_| needs_cluster_role));

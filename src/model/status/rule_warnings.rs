@@ -1,9 +1,9 @@
 //! Rules that probably do not say what their author meant.
 
 use crate::{
-    api::{PolicyRule, Reason, Rule},
+    api::{PolicyRule, Reason, Rule, Text},
     model::{
-        messages::{Finding, distance, nearest, nearest_is},
+        messages::{Finding, distance, nearest, nearest_is, shorten},
         rbac::{Discovery, RuleSet, qualified_resource},
         roles::{APPLICATION_GROUP_SUFFIX, RoleRights, meant_verbs},
     },
@@ -12,30 +12,31 @@ use crate::{
 /// Suggestions cost a pass over discovery each, and a role that has this many unknown names needs no more of them.
 const MOST_SUGGESTIONS: usize = 32;
 
-fn targets<'a>(place: &'a str, rules: &'a [Rule]) -> impl Iterator<Item = (String, Vec<&'a str>, &'a str)> {
-    rules.iter().enumerate().flat_map(move |(index, rule)| {
-        let groups: Vec<_> = rule.api_groups.iter().map(|group| &**group).collect();
-        rule.resources.iter().map(move |resource| (format!("{place}[{index}]"), groups.clone(), &**resource))
-    })
-}
+/// The longest name that an API group can have. A native rule can hold any text, and each warning repeats it.
+const LONGEST_GROUP: usize = 253;
 
 /// Warns of each resource that none of its rule's groups has.
 pub fn unknown_resources(place: &str, rules: &[Rule], discovery: &Discovery, warnings: &mut Vec<Finding>) {
-    for (place, groups, resource) in targets(place, rules) {
-        if resource.ends_with("/*") && !place.contains("except") {
-            let message =
-                format!("{resource:?} matches nothing, since RBAC has no such pattern; name each subresource");
-            warnings.push(Finding::new(Reason::NotAPattern, message).in_field(&place).for_value(resource));
-        } else if !groups
-            .iter()
-            .any(|group| group.ends_with(APPLICATION_GROUP_SUFFIX) || discovery.is_authorized(group, resource))
-        {
-            let name = qualified_resource(groups.first().copied().unwrap_or_default(), resource);
-            let hint =
-                if warnings.len() < MOST_SUGGESTIONS { suggestion(&name, resource, discovery) } else { String::new() };
-            let message =
-                format!("the cluster serves no resource {name:?}{hint}; correct the name, or install its CRD");
-            warnings.push(Finding::new(Reason::UnknownResource, message).in_field(&place).for_value(&name));
+    for (index, rule) in rules.iter().enumerate() {
+        let (place, groups) = (format!("{place}[{index}]"), discovery.distinct_groups(&rule.api_groups));
+        let is_for_applications = rule.api_groups.iter().any(|group| group.ends_with(APPLICATION_GROUP_SUFFIX));
+        let first_group = shorten(rule.api_groups.first().map(Text::to_string).unwrap_or_default(), LONGEST_GROUP);
+        for resource in &rule.resources {
+            if resource.ends_with("/*") && !place.contains("except") {
+                let message =
+                    format!("{resource:?} matches nothing, since RBAC has no such pattern; name each subresource");
+                warnings.push(Finding::new(Reason::NotAPattern, message).in_field(&place).for_value(resource));
+            } else if !is_for_applications && !groups.iter().any(|group| discovery.is_authorized(group, resource)) {
+                let name = qualified_resource(&first_group, resource);
+                let hint = if warnings.len() < MOST_SUGGESTIONS {
+                    suggestion(&name, resource, discovery)
+                } else {
+                    String::new()
+                };
+                let message =
+                    format!("the cluster serves no resource {name:?}{hint}; correct the name, or install its CRD");
+                warnings.push(Finding::new(Reason::UnknownResource, message).in_field(&place).for_value(&name));
+            }
         }
     }
 }
@@ -59,16 +60,20 @@ fn suggestion(name: &str, resource: &str, discovery: &Discovery) -> String {
 
 /// Warns of each cluster-scoped resource, for rules that are granted in namespaces.
 pub fn cluster_scoped_resources(place: &str, rules: &[Rule], discovery: &Discovery, warnings: &mut Vec<Finding>) {
-    for (place, groups, resource) in targets(place, rules) {
-        let plural = resource.split('/').next().unwrap_or_default();
-        // A RoleBinding does reach the Namespace that it is in, and `bind` is asked in the binding's namespace.
-        let works_in_a_namespace = ["namespaces", "clusterroles", "approles"].contains(&plural);
-        let is_cluster_scoped = |group: &&str| discovery.get(group, plural).is_some_and(|known| !known.namespaced);
-        if !works_in_a_namespace && groups.iter().any(is_cluster_scoped) {
-            let message = format!(
-                "{resource:?} is cluster-scoped, so a grant in a namespace does not reach it; move it to clusterRules"
-            );
-            warnings.push(Finding::new(Reason::ClusterScopedResource, message).in_field(&place).for_value(resource));
+    for (index, rule) in rules.iter().enumerate() {
+        let (place, groups) = (format!("{place}[{index}]"), discovery.distinct_groups(&rule.api_groups));
+        for resource in &rule.resources {
+            let plural = resource.split('/').next().unwrap_or_default();
+            // A RoleBinding does reach the Namespace that it is in, and `bind` is asked in the binding's namespace.
+            let works_in_a_namespace = ["namespaces", "clusterroles", "approles"].contains(&plural);
+            let is_cluster_scoped = |group: &&str| discovery.get(group, plural).is_some_and(|known| !known.namespaced);
+            if !works_in_a_namespace && groups.iter().any(is_cluster_scoped) {
+                let message = format!(
+                    "{resource:?} is cluster-scoped, so a grant in a namespace does not reach it; move it to clusterRules"
+                );
+                warnings
+                    .push(Finding::new(Reason::ClusterScopedResource, message).in_field(&place).for_value(resource));
+            }
         }
     }
 }
@@ -79,18 +84,16 @@ pub fn misleading_words(place: &str, rules: &[Rule], warnings: &mut Vec<Finding>
         let mut warn = |reason, value: &str, message: String| {
             warnings.push(Finding::new(reason, message).in_field(&format!("{place}[{index}]")).for_value(value));
         };
-        for name in rule
-            .resource_names
-            .iter()
-            .filter(|name| name.contains('*') && !rule.resources.iter().any(|it| &**it == "signers"))
-        {
+        let has_patterns = rule.resources.iter().any(|it| &**it == "signers");
+        for name in rule.resource_names.iter().filter(|name| name.contains('*') && !has_patterns) {
             let message = format!(
                 "{name:?} matches only an object of that very name, since resourceNames has no patterns; list each name"
             );
             warn(Reason::NotAPattern, name, message);
         }
+        let meant_verbs = meant_verbs(rule);
         for verb in &rule.verbs {
-            if let Some(meant) = meant_verbs(verb, rule).filter(|meant| meant != &["*"]) {
+            if let Some(meant) = meant_verbs(verb).filter(|meant| meant != &["*"]) {
                 warn(
                     Reason::UnknownVerb,
                     verb,

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{
-    hidden_rights::{OPENSHIFT_SECURITY_GROUP, hidden_rights, is_retired},
+    hidden_rights::{OPENSHIFT_SECURITY_GROUP, hidden_rights, is_known_group, is_retired},
     holdings::Place,
     log::Summary,
     policy::{AuditPolicy, LogRule, Who, assumed_log_rules},
@@ -174,19 +174,18 @@ impl<'a> BlindSpots<'a> {
 
     /// Without the rights that no request can spend, so that there is nothing to keep.
     fn usable(&self, rights: &RuleSet, is_cluster_wide: bool) -> RuleSet {
-        let mut usable = RuleSet::default();
-        for (target, verbs) in rights.iter() {
-            let RuleTarget::Resource { group, resource, .. } = target else { continue };
+        let is_known = |group: &str| is_known_group(group, &self.served);
+        let in_reach = rights.on_resources(is_known, |group, resource| {
             let plural = resource.split('/').next().unwrap_or_default();
             let is_cluster_scoped =
                 plural != "namespaces" && self.served.get(group, plural).is_some_and(|it| !it.namespaced);
-            // A subresource is always that of one object.
-            let can_be_sent =
-                |verb: &&Text| plural == &**resource || !matches!(&***verb, "list" | "watch" | "deletecollection");
-            if !is_retired(group, resource) && (is_cluster_wide || !is_cluster_scoped) {
-                usable.add(target.clone(), verbs.iter().filter(can_be_sent).cloned());
-            }
-        }
+            !is_retired(group, resource) && (is_cluster_wide || !is_cluster_scoped)
+        });
+        let mut usable = in_reach.on_resources(|_| false, |_, resource| !resource.contains('/'));
+        // A subresource is always that of one object.
+        let can_be_sent = |verb: &&Text| !matches!(&***verb, "list" | "watch" | "deletecollection");
+        let subresources = in_reach.on_resources(|_| false, |_, resource| resource.contains('/'));
+        usable.merge(&subresources.with_verbs(|verbs| verbs.iter().filter(can_be_sent).cloned().collect()));
         usable
     }
 

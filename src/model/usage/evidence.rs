@@ -91,13 +91,17 @@ fn spent_right(rules: &[PolicyRule], request: &Request) -> Option<RuleTarget> {
 /// Each object that `rules` allow by name, for a request whose name is not known.
 pub fn named_rights(rules: &[PolicyRule], request: &Request) -> Vec<RuleTarget> {
     let RuleTarget::Resource { group, resource, .. } = &request.target else { return Vec::new() };
-    let named = rules.iter().flat_map(|rule| rule.resource_names.iter().map(move |name| (rule, name)));
-    let allowed = named.filter_map(|(rule, name)| {
-        let target =
-            RuleTarget::Resource { group: group.clone(), resource: resource.clone(), name: Some(name.clone()) };
-        Request { target: target.clone(), ..request.clone() }.is_allowed_by(rule).then_some(target)
-    });
-    allowed.collect()
+    let target = |name: &Text| RuleTarget::Resource {
+        group: group.clone(),
+        resource: resource.clone(),
+        name: Some(name.clone()),
+    };
+    // A rule allows the request for all of its names or for none.
+    let allows = |rule: &&PolicyRule| {
+        let first = rule.resource_names.first();
+        first.is_some_and(|name| Request { target: target(name), ..request.clone() }.is_allowed_by(rule))
+    };
+    rules.iter().filter(allows).flat_map(|rule| &rule.resource_names).map(target).collect()
 }
 
 /// The holdings that a request may have gone through, though no binding of today says so.

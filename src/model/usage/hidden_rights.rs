@@ -2,7 +2,7 @@
 
 use super::why::Why;
 use crate::{
-    api::{GROUP, Kind},
+    api::{GROUP, Kind, Text},
     model::{
         inputs::Inputs,
         rbac::{Discovery, RBAC_GROUP, REQUEST_VERBS, RuleSet, RuleTarget},
@@ -58,16 +58,15 @@ pub fn hidden_rights(
     let (mut checked, mut elsewhere) = (rights.intersection(&checked), rights.intersection(&elsewhere));
 
     // Whoever wrote a verb or a resource that no request has meant someone to ask about it.
-    for (target, verbs) in rights.iter() {
-        let RuleTarget::Resource { group, resource, .. } = target else { continue };
-        let is_other = |verb: &&str| *verb != "*" && !REQUEST_VERBS.contains(verb);
-        checked.add(target.clone(), verbs.iter().filter(|verb| is_other(&&***verb)).cloned());
-        if !is_served(group, resource, served) && !is_retired(group, resource) {
-            let is_kubernetes_own =
-                resource.ends_with("/finalizers") || served.is_authorized(group, resource) && !resource.contains('/');
-            if is_kubernetes_own { &mut checked } else { &mut elsewhere }.add(target.clone(), verbs.iter().cloned());
-        }
-    }
+    let is_other = |verb: &&Text| &***verb != "*" && !REQUEST_VERBS.contains(&&***verb);
+    checked.merge(&rights.with_verbs(|verbs| verbs.iter().filter(is_other).cloned().collect()).without_urls());
+    let is_known = |group: &str| is_known_group(group, served);
+    let unserved = rights.on_resources(is_known, |group, it| !is_served(group, it, served) && !is_retired(group, it));
+    let is_kubernetes_own = |group: &str, resource: &str| {
+        resource.ends_with("/finalizers") || served.is_authorized(group, resource) && !resource.contains('/')
+    };
+    checked.merge(&unserved.on_resources(is_known, is_kubernetes_own));
+    elsewhere.merge(&unserved.on_resources(is_known, |group, resource| !is_kubernetes_own(group, resource)));
     [(Why::NoEvent, checked), (Why::OtherServer, elsewhere)]
 }
 
@@ -77,6 +76,11 @@ fn is_served(group: &str, resource: &str, served: &Discovery) -> bool {
         Some(("*", sub)) => served.groups[group].values().any(|known| known.subresources.contains(sub)),
         Some((plural, sub)) => served.get(group, plural).is_some_and(|known| known.subresources.contains(sub)),
     })
+}
+
+/// Whether discovery or [`is_retired`] tells this group from one that no one has heard of.
+pub fn is_known_group(group: &str, served: &Discovery) -> bool {
+    ["*", "extensions", "apps"].contains(&group) || served.groups.contains_key(group)
 }
 
 /// Kubernetes' own `view` and `edit` still name these, though no supported version has them.

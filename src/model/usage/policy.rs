@@ -9,7 +9,7 @@ use super::{
     why::Why,
 };
 use crate::{
-    api::Text,
+    api::{PolicyRule, Text},
     model::rbac::{Discovery, REQUEST_VERBS, RuleSet, RuleTarget, Subject, SubjectKind},
 };
 
@@ -109,12 +109,13 @@ impl AuditRule {
             if resources.is_empty() {
                 rights.add(RuleTarget::resource(group, "*"), verbs.clone());
             }
-            for resource in resources.iter().flat_map(|pattern| spelt_out(group, pattern, served)) {
-                for name in resource_names.iter().cloned().map(Some).chain(resource_names.is_empty().then_some(None)) {
-                    let target = RuleTarget::Resource { group: group.clone(), resource: resource.clone(), name };
-                    rights.add(target, verbs.clone());
-                }
-            }
+            rights.add_rule(&PolicyRule {
+                api_groups: vec![group.clone()],
+                resources: resources.iter().flat_map(|pattern| spelt_out(group, pattern, served)).collect(),
+                resource_names: resource_names.clone(),
+                verbs: verbs.clone().collect(),
+                ..PolicyRule::default()
+            });
         }
         rights
     }

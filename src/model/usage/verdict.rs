@@ -83,13 +83,7 @@ impl Verdict {
         let doubted = evidence.doubted.iter().map(|(why, rights)| (*why, rights));
         let not_judged = NotJudged::list(doubted.chain(blind.iter().map(|(why, rights)| (*why, rights))), &mut needed);
 
-        let (mut unused, mut wider) = (RuleSet::default(), RuleSet::default());
-        for (target, verbs) in needless(rights, &needed).iter() {
-            for verb in verbs {
-                if needed.overlaps(&one(target, verb)) { &mut wider } else { &mut unused }
-                    .add(target.clone(), [verb.clone()]);
-            }
-        }
+        let (wider, unused) = needless(rights, &needed).split_by_overlap(&needed);
         let status = match (used.is_empty(), unused.is_empty() && wider.is_empty(), not_judged.is_empty()) {
             (false, true, _) => UsageStatus::Used,
             (false, false, _) => UsageStatus::PartlyUsed,
@@ -109,10 +103,9 @@ fn one(target: &RuleTarget, verb: &Text) -> RuleSet {
 
 /// The rights that `needed` does not cover. Here the verb `*` is the verbs that requests have: its others are not judged.
 pub fn needless(rights: &RuleSet, needed: &RuleSet) -> RuleSet {
-    let mut spelt_out = RuleSet::default();
-    for (target, verbs) in rights.iter() {
+    let spelt_out = rights.with_verbs(|verbs| {
         let implied = REQUEST_VERBS.into_iter().filter(|_| verbs.contains("*")).map(Text::from);
-        spelt_out.add(target.clone(), verbs.iter().filter(|verb| &***verb != "*").cloned().chain(implied));
-    }
+        verbs.iter().filter(|verb| &***verb != "*").cloned().chain(implied).collect()
+    });
     spelt_out.beyond(needed).simplified()
 }

@@ -8,7 +8,7 @@ use crate::{
     model::{
         analysis::{AccessLevel, access_level, risks},
         rbac::{Discovery, RuleSet, describe},
-        roles::cluster_scoped,
+        roles::is_cluster_scoped,
     },
 };
 
@@ -52,7 +52,7 @@ impl<'a> RightsTable<'a> {
             let set = if held == HeldWhere::Nowhere { RuleSet::default() } else { RuleSet::of(&rules) };
             let is_cluster_wide = held == HeldWhere::ClusterWide;
             let risks = risks(&set, is_cluster_wide);
-            let reaches_every_namespace = is_cluster_wide && !cluster_scoped(&set, self.discovery).1;
+            let reaches_every_namespace = is_cluster_wide && !is_cluster_scoped(&set, self.discovery);
             RatedRules {
                 level: access_level(&rules, &risks),
                 rules: describe::rights(&rules),

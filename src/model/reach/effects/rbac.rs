@@ -37,12 +37,12 @@ impl RbacEffects<'_, '_> {
         let (live, names) = (&self.world.plan.inputs.live, &self.attempt.names[0]);
         let administrator = ObjectKey::cluster_role(&"cluster-admin".into());
         let roles: Vec<_> = match (kind, names) {
-            (ObjectKind::ClusterRole, Some(names)) => names.iter().map(ObjectKey::cluster_role).collect(),
+            (ObjectKind::ClusterRole, Some(names)) => self.world.roles_named(kind, None, names),
             (ObjectKind::ClusterRole, None) if self.world.rules_of(&administrator).is_everything => vec![administrator],
             (ObjectKind::ClusterRole, None) => live.cluster_roles().map(|(key, _)| key.clone()).collect(),
             (_, Some(names)) => {
                 let namespaces = self.world.namespaces(&places);
-                namespaces.flat_map(|it| names.iter().map(|name| ObjectKey::new(kind, Some(&it.name), name))).collect()
+                namespaces.flat_map(|it| self.world.roles_named(kind, Some(&it.name), names)).collect()
             }
             (_, None) => {
                 let existing = self.world.roles_in(&places).cloned();
@@ -76,19 +76,19 @@ impl RbacEffects<'_, '_> {
     }
 
     pub fn rewrite(&self, kind: ObjectKind, places: Places) -> Vec<Gain> {
-        let named = || self.attempt.names[..2].iter().flatten().flat_map(|names| names.iter());
+        let named = |namespace| {
+            let lists = self.attempt.names[..2].iter().flatten();
+            lists.flat_map(move |names| self.world.roles_named(kind, namespace, names))
+        };
         let gain = |role: &ObjectKey| {
             let there = role.namespace.as_ref().map_or_else(|| places.clone(), |own| Places::one(Some(own)));
             Some(self.everything(there).using(&self.writing(role, 2)?))
         };
         if kind == ObjectKind::ClusterRole {
             let existing = self.world.plan.inputs.live.cluster_roles().map(|(key, _)| key.clone());
-            return Vec::from_iter(existing.chain(named().map(ObjectKey::cluster_role)).find_map(|role| gain(&role)));
+            return Vec::from_iter(existing.chain(named(None)).find_map(|role| gain(&role)));
         }
-        let missing = self
-            .world
-            .namespaces(&places)
-            .flat_map(|it| named().map(|name| ObjectKey::new(kind, Some(&it.name), name)));
+        let missing = self.world.namespaces(&places).flat_map(|it| named(Some(&it.name)));
         self.world.roles_in(&places).cloned().chain(missing).filter_map(|role| gain(&role)).collect()
     }
 

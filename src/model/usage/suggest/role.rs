@@ -29,8 +29,7 @@ impl Catalogs {
             };
             let mut all: Vec<_> = names.filter_map(with_rights).collect();
             all.sort_by_cached_key(|(name, rights)| {
-                let size: usize =
-                    rights.rules.iter().chain(rights.cluster_rules.iter()).map(|(_, verbs)| verbs.len()).sum();
+                let size = rights.rules.count().saturating_add(rights.cluster_rules.count());
                 (Reverse(size), is_built_in && is_bundle(name))
             });
             all
