@@ -6,6 +6,7 @@
 mod bad_input;
 mod check;
 mod ci_formats;
+mod cost;
 mod diff;
 mod docs;
 mod folders;

@@ -68,3 +68,29 @@ fn five_hundred_rules_in_three_thousand_namespaces_that_then_all_fail() {
         "{message}"
     );
 }
+
+#[test]
+fn a_rule_that_multiplies_out_to_a_million_rights_costs_the_operator_little() {
+    let t = Case::on(Box::new(Cluster::builder().without_controller_manager().without_audit_log().start()));
+    t.namespaces(&["$shop"]);
+    let operator = t.cluster().operator().start();
+    let words = |stem: &str, count| Vec::from_iter((0..count).map(|number| format!("{stem}{number}")));
+    let rule = json!({
+        "apiGroups": words("g", 40), "resources": words("r", 100), "resourceNames": words("n", 256), "verbs": ["get"],
+    });
+    t.role("$wide", &json!({"rules": [rule]}).to_string());
+    t.user("$ann");
+    t.grant("$wide", "{roleRef: {name: $wide}, subjects: [{name: $ann}], namespaces: {names: [$shop]}}");
+    let get = |resource| rolewright_e2e::ask("$ann", "get", resource).named("n255").within("$shop");
+    t.wait_allowed(&get("r99.g39"));
+    t.wait_status("AppUser", "$ann", "the rule", |user| user["status"]["totals"]["rules"] == 1);
+
+    t.edit("AppRole", "$wide", "spec: {except: [{apiGroups: [g39], resources: [r99], verbs: [get]}]}");
+    t.wait_denied(&get("r99.g39"));
+    t.wait_allowed(&get("r98.g39"));
+    t.wait_ready("AppRole", "$wide");
+
+    let status = std::fs::read_to_string(format!("/proc/{}/status", operator.pid())).unwrap();
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB")).unwrap();
+    assert!(peak.trim().parse::<usize>().unwrap() < 200 * 1024, "the operator took {peak} KiB");
+}
