@@ -99,6 +99,28 @@ impl Block {
         (self.with(axis, passing), self.with(axis, rest))
     }
 
+    /// Its parts, each with which of its lists are wildcards.
+    pub(super) fn by_breadth(&self) -> Vec<(Vec<bool>, Self)> {
+        let splits: [fn(&Self) -> (Self, Self); 4] = [
+            |block| block.split(Axis::Groups, |group| group == "*"),
+            |block| block.split(Axis::Resources, |resource| resource == "*"),
+            |block| block.split(Axis::Resources, |resource| block.list(Axis::Resources).is_pattern(resource)),
+            |block| {
+                let (any, plain): (Verbs, Verbs) = block.verbs.iter().cloned().partition(|verb| &**verb == "*");
+                (block.with_verbs(any), block.with_verbs(plain))
+            },
+        ];
+        let mut parts = vec![(vec![self.names.is_empty()], self.clone())];
+        for split in splits {
+            let halves = parts.iter().flat_map(|(breadth, block)| {
+                let (wild, plain) = split(block);
+                [(true, wild), (false, plain)].map(|(is_wild, half)| ([breadth, &[is_wild][..]].concat(), half))
+            });
+            parts = halves.filter(|(_, half)| !half.is_empty()).collect();
+        }
+        parts
+    }
+
     pub(super) fn matches_target(&self, target: &RuleTarget, how: Match) -> bool {
         let has = |axis, value: &str| self.list(axis).matches(value, how);
         match target {

@@ -18,7 +18,7 @@ pub struct Division<'a> {
 
 #[derive(Default)]
 pub struct Parts {
-    /// Only for [`Match::Overlaps`]. What is covered is found without dividing.
+    /// Complete only for [`Match::Overlaps`]. What is covered is found without dividing.
     pub matched: Vec<Block>,
     pub unmatched: Vec<Block>,
 }
@@ -43,6 +43,11 @@ impl<'a> Division<'a> {
             self.divide(asked, &held, &AXES, &mut parts)?;
         }
         Ok(parts)
+    }
+
+    /// Past the budget, all of `asked`.
+    pub fn unmatched(&mut self, asked: &Block) -> Vec<Block> {
+        self.parts(asked).map_or_else(|OverBudget| vec![asked.clone()], |parts| parts.unmatched)
     }
 
     /// Each of `held` matches all of `asked`, but for `axes` and the verbs.

@@ -1,6 +1,6 @@
 //! Compares sets of rights.
 
-use std::cell::OnceCell;
+use std::{cell::OnceCell, collections::BTreeMap};
 
 use super::{
     RuleSet,
@@ -55,9 +55,9 @@ impl RuleSet {
         (overlapping, apart)
     }
 
-    /// The same rights, without those that a wider one among them covers. Wide rules stay whole.
+    /// The same rights, without those that a wider one among them covers.
     pub fn simplified(&self) -> Self {
-        let (index, mut kept) = (self.indexed(), Self { wide: self.wide.clone(), ..Self::default() });
+        let (index, mut kept) = (self.indexed(), self.simplified_wide());
         for (target, verbs) in self.narrow() {
             // Two URL patterns can cover each other.
             let wider = index.covering(target).filter(|(other, _)| !target.covers(other));
@@ -65,6 +65,26 @@ impl RuleSet {
             let is_covered =
                 |verb: &Text| &**verb != "*" && verbs.contains("*") || wider.iter().any(|held| has_verb(held, verb));
             kept.add(target.clone(), verbs.iter().filter(|verb| !is_covered(verb)).cloned());
+        }
+        kept
+    }
+
+    /// A right that covers another of the same breadth is that very right, so only the other breadths count.
+    fn simplified_wide(&self) -> Self {
+        let mut kept = Self::default();
+        if self.wide.is_empty() {
+            return kept;
+        }
+        let all = Vec::from_iter(self.blocks().iter().flat_map(Block::by_breadth));
+        let mut asked = BTreeMap::<_, Vec<_>>::new();
+        self.wide
+            .iter()
+            .flat_map(Block::by_breadth)
+            .for_each(|(breadth, part)| asked.entry(breadth).or_default().push(part));
+        for (breadth, parts) in asked {
+            let others = Vec::from_iter(all.iter().filter(|(other, _)| *other != breadth).map(|(_, it)| it.clone()));
+            let mut division = Division::new(&others, Match::Covers, parts.iter().map(Block::size).sum());
+            parts.iter().flat_map(|part| division.unmatched(part)).for_each(|part| kept.add_block(part));
         }
         kept
     }
@@ -97,8 +117,7 @@ impl RuleIndex<'_> {
     pub fn uncovered(&self, asked: &RuleSet) -> RuleSet {
         let (mut kept, mut division) = (self.keep_narrow(asked, false), self.division(asked, Match::Covers));
         for block in asked.wide.difference(&self.rules.wide) {
-            let parts = division.parts(block).map_or_else(|_| vec![block.clone()], |parts| parts.unmatched);
-            parts.into_iter().for_each(|part| kept.add_block(part));
+            division.unmatched(block).into_iter().for_each(|part| kept.add_block(part));
         }
         kept
     }

@@ -47,7 +47,7 @@ impl<'a> List<'a> {
         self.position(value).is_some()
     }
 
-    fn is_pattern(self, value: &str) -> bool {
+    pub fn is_pattern(self, value: &str) -> bool {
         match self.kind {
             ListKind::Groups => value == "*",
             ListKind::Resources => value.starts_with('*'),

@@ -77,6 +77,8 @@ fn wide_rules_are_written_just_as_their_single_rights_are() {
         let mut single = RuleSet::default();
         multiplied_out(&rules).into_iter().for_each(|(target, verb)| single.add(target, [verb]));
         assert_eq!(set.to_rules(), single.to_rules(), "{rules:?}");
+        let simplified = |set: RuleSet| set.without_urls().simplified().to_rules();
+        assert_eq!(simplified(set), simplified(single), "{rules:?}");
     }
 }
 
