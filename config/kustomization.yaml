@@ -7,6 +7,7 @@ resources:
   - operator/object-policy.yaml
   - operator/guard-policy.yaml
   - operator/request-policy.yaml
+  - operator/record-policy.yaml
   - ../crds
   - operator/fed-policies.yaml
   - operator/field-policy.yaml

@@ -23,7 +23,8 @@ unwrap() {
   awk 'NR == 1 { print } /^  - / && items++ { print "---" } items { print substr($0, 5) }'
 }
 
-for name in serviceaccount rbac auditor-role admission-policy object-policy guard-policy fed-policies deployment poddisruptionbudget service; do
+for name in serviceaccount rbac auditor-role admission-policy object-policy guard-policy record-policy fed-policies \
+  deployment poddisruptionbudget service; do
   render "$name" >"config/operator/$name.yaml"
 done
 render requests >config/operator/request-policy.yaml

@@ -1,10 +1,10 @@
 //! The reasons of conditions and findings.
 
 use heck::ToKebabCase;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// Why a condition has its value, or what a finding is about.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, strum::Display)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, strum::Display)]
 pub enum Reason {
     Synced,
     Progressing,
@@ -65,6 +65,12 @@ pub enum Reason {
     NoReasonGiven,
     TooOld,
     TooManyRequests,
+    TooManyDecisions,
+    // Why a decision does not count:
+    NotAnApprover,
+    SamePerson,
+    RulesChanged,
+    Voided,
     // About an entitlement:
     TooFewApprovers,
     OnRequest,

@@ -4,7 +4,7 @@ mod entries;
 mod request;
 
 pub use entries::{Reference, Risk, RiskKind, StatusCause};
-pub use request::{EntitlementDetails, Phase, RequestDetails};
+pub use request::{EntitlementDetails, Phase, RequestDetails, RequestHistory, UncountedDecision};
 use schemars::JsonSchema;
 use serde::Serialize;
 

@@ -1,5 +1,7 @@
 //! Requests and entitlements as their users read and write them. Those users can read no role, so all comes from status.
 
+mod remaining;
+
 use std::{
     collections::BTreeSet,
     time::{Duration, Instant},
@@ -7,20 +9,25 @@ use std::{
 
 use http::Method;
 use jiff::Timestamp;
+pub use remaining::Remaining;
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::{Value, json};
 
 use crate::{
     api::{
-        API_VERSION, AppEntitlementSpec, AppRequestSpec, GROUP, Kind, ObjectName, PolicyRule, Spec, Text, Validate,
-        status::Phase,
+        API_VERSION, AppEntitlementSpec, AppRequestSpec, GROUP, Kind, ObjectName, People, PolicyRule, Spec,
+        SubjectKind, Text, Validate,
+        status::{Phase, UncountedDecision},
     },
-    client::{Cluster, ClusterError, JSON, Payload, api_path, decode, resource_path},
+    client::{CallError, Cluster, ClusterError, JSON, Payload, api_path, decode, resource_path},
     model::{
         grants::Party,
         rbac::{Metadata, ResourceId, value_covers},
     },
 };
+
+/// An API server that has just started refuses everyone for a moment. A longer refusal is meant.
+const LONGEST_REFUSAL: Duration = Duration::from_secs(30);
 
 #[derive(Deserialize)]
 pub struct StoredRequest {
@@ -36,14 +43,18 @@ pub struct RequestStatus {
     /// `None` until the operator has seen the request.
     pub phase: Option<Phase>,
     pub approvers: Vec<Text>,
+    pub uncounted: Vec<UncountedDecision>,
     pub approvals_needed: Option<usize>,
     pub answer_by: Option<Timestamp>,
     pub expires_at: Option<Timestamp>,
     pub cluster_wide: bool,
     pub namespaces: Vec<Text>,
+    pub withheld_namespaces: Vec<Text>,
+    pub rules_digest: Option<Text>,
     pub rules: Vec<PolicyRule>,
     pub cluster_rules: Vec<PolicyRule>,
     pub may_grant: Vec<Text>,
+    pub may_grant_rules: Vec<PolicyRule>,
     pub risks: Vec<Note>,
     pub problems: Vec<Note>,
     pub warnings: Vec<Note>,
@@ -57,6 +68,7 @@ pub struct RequestStatus {
 pub struct Note {
     #[serde(rename = "type")]
     kind: String,
+    reason: String,
     pub message: String,
 }
 
@@ -68,6 +80,12 @@ impl RequestStatus {
     /// The phase, once the operator has written all that follows from it.
     pub fn settled_phase(&self) -> Option<Phase> {
         self.phase.filter(|_| self.condition("Reconciling").is_none())
+    }
+
+    /// Why it gives less than was asked for, if it does.
+    pub fn shortfalls(&self) -> impl Iterator<Item = &str> {
+        let is_shortfall = |note: &&Note| ["OutsideLimit", "NamespaceNotFound"].contains(&&*note.reason);
+        self.warnings.iter().filter(is_shortfall).map(|note| &*note.message)
     }
 
     /// `Pending: it waits for 1 approval until ...`.
@@ -83,6 +101,22 @@ pub struct StoredEntitlement {
     pub spec: AppEntitlementSpec,
 }
 
+/// The caller, as the admission policies will see them.
+#[derive(Deserialize)]
+pub struct Caller {
+    pub username: Text,
+    #[serde(default)]
+    groups: Vec<Text>,
+}
+
+impl Caller {
+    /// The first Group of `people` that they are in.
+    pub fn group_among(&self, people: &People) -> Option<Text> {
+        let groups = people.subjects.iter().filter(|subject| subject.kind == SubjectKind::Group);
+        groups.map(|group| &group.name).find(|name| self.groups.contains(name)).cloned()
+    }
+}
+
 /// An object as it was read, for printing, and as it is understood.
 pub type Stored<T> = (Value, T);
 
@@ -94,12 +128,11 @@ impl RequestClient<'_> {
         answer.and_then(|body| decode(&body)).map_err(|error| ClusterError::of_call(action, &error))
     }
 
-    /// The caller's username, as the admission policy will see it.
-    pub async fn username(&self) -> Result<Text, ClusterError> {
+    pub async fn caller(&self) -> Result<Caller, ClusterError> {
         const ACTION: &str = "find out who you are";
         let review = self.post(ACTION, "/apis/authentication.k8s.io/v1/selfsubjectreviews", &json!({})).await?;
-        let username = review["status"]["userInfo"]["username"].as_str();
-        username.map(Text::from).ok_or_else(|| ClusterError::new(ACTION, &"the answer names no one"))
+        Caller::deserialize(&review["status"]["userInfo"])
+            .map_err(|_| ClusterError::new(ACTION, &"the answer names no one"))
     }
 
     pub async fn find<T: DeserializeOwned>(&self, kind: Kind, name: &str) -> Result<Option<Stored<T>>, ClusterError> {
@@ -173,24 +206,44 @@ impl RequestClient<'_> {
         name.map(String::from).ok_or_else(|| ClusterError::new(&action, &"the answer is about something else"))
     }
 
-    /// Reads the request until `is_done`, or for as long as `patience`. `None` if it is gone.
+    /// Reads the request until `is_done`, or for as long as `patience`. `None` if it is gone. It outlasts an outage.
     pub async fn wait(
         &self,
         name: &str,
         patience: Option<Duration>,
         mut is_done: impl FnMut(&RequestStatus) -> bool,
     ) -> Result<Option<Stored<StoredRequest>>, ClusterError> {
-        let started = Instant::now();
+        if !ObjectName::from(name).is_valid() {
+            return Ok(None);
+        }
+        let id = ResourceId::cluster(Kind::AppRequest, &name.into());
+        let (action, started, mut refused_since) = (format!("read {id}"), Instant::now(), None);
         loop {
-            let found = self.find::<StoredRequest>(Kind::AppRequest, name).await?;
-            if found.as_ref().is_none_or(|(_, request)| is_done(&request.status))
-                || patience.is_some_and(|it| started.elapsed() >= it)
-            {
-                return Ok(found);
+            let answer = self.0.api.find::<Value>(&resource_path(&id), JSON).await;
+            let is_late = patience.is_some_and(|it| started.elapsed() >= it);
+            let is_refused = answer.as_ref().is_err_and(|error| !is_outage(error));
+            refused_since = is_refused.then(|| refused_since.unwrap_or_else(Instant::now));
+            match answer {
+                Ok(None) => return Ok(None),
+                Ok(Some(json)) => {
+                    let found =
+                        understood::<StoredRequest>(json).map_err(|error| ClusterError::new(&action, &error))?;
+                    if is_done(&found.1.status) || is_late {
+                        return Ok(Some(found));
+                    }
+                }
+                Err(error) if is_late || refused_since.is_some_and(|since| since.elapsed() >= LONGEST_REFUSAL) => {
+                    return Err(ClusterError::of_call(&action, &error));
+                }
+                Err(_) => {}
             }
             tokio::time::sleep((started.elapsed() / 4).clamp(Duration::from_millis(50), Duration::from_secs(1))).await;
         }
     }
+}
+
+fn is_outage(error: &CallError) -> bool {
+    matches!(error, CallError::Deadline(_) | CallError::Transport(_) | CallError::Answer { code: 429 | 500.., .. })
 }
 
 fn understood<T: DeserializeOwned>(json: Value) -> Result<Stored<T>, serde_json::Error> {

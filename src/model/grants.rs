@@ -19,7 +19,7 @@ pub use namespace_subjects::NamespaceSubjects;
 pub use offboarding::{Offboarding, digest, may_be_refused};
 pub use precedence::{GrantInNamespace, NamespaceOutcome, NamespacePlan, SharedBindings, plan_namespace};
 pub use quota::{Quotas, without_excess};
-pub use requests::{Ground, Judge, RequestState, Requests, Surplus, requests_are_off};
+pub use requests::{Ground, Judge, Offer, RequestState, Requests, Surplus, person_of, requests_are_off};
 pub use resolver::{Dependency, GrantResolver, ResolveNotes};
 pub use scopes::Scopes;
 pub use service_accounts::{account_problem, plan_service_account};

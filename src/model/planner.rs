@@ -67,6 +67,7 @@ impl Planner {
     pub fn of_snapshot(snapshot: Snapshot, now: Timestamp, converged: bool) -> Self {
         let (mut objects, mut planner) = (snapshot.objects, Self::new(snapshot.settings));
         objects.place_selector_bindings();
+        planner.plan.requests.is_snapshot = true;
         let inputs = &mut planner.plan.inputs;
         for binding in &objects.selector_bindings {
             for subject in &binding.subjects {
@@ -359,6 +360,7 @@ impl Planner {
                 RoleKind::AppRole => self.dirty.role_objects.insert(role.name.clone()),
                 RoleKind::ClusterRole => self.dirty.statuses.names.insert(Kind::AppRole),
             };
+            self.plan.requests.redo(&Ground::Role(role.clone()));
             self.invalidator().redo_dependents(&Dependency::Role(role));
         }
     }
@@ -402,9 +404,9 @@ impl Planner {
     }
 
     fn settle_requests(&mut self) {
-        let Plan { inputs, scopes, users, requests, .. } = &mut self.plan;
+        let Plan { inputs, roles, scopes, users, requests, .. } = &mut self.plan;
         self.dirty.namespaces.iter().for_each(|name| requests.redo(&Ground::Namespace(name.clone())));
-        for id in requests.settle(&Judge { inputs, scopes, users }) {
+        for id in requests.settle(&Judge { inputs, roles, scopes, users }) {
             self.judged_requests.insert(id.name.clone());
             self.dirty.grants.insert(id);
         }

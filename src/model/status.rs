@@ -21,7 +21,7 @@ use binding::binding_details;
 use catalog::catalog_details;
 use draft::{LONGEST_MESSAGE, StatusDraft, conflict, distinct};
 use entitlement::entitlement_details;
-use request::request_details;
+use request::{is_in_doubt, request_details};
 pub use residual_access::why_writes_remain;
 use role::role_details;
 pub use rule_warnings::{misleading_words, unknown_resources};
@@ -142,7 +142,8 @@ impl<'a> StatusBuilder<'a> {
 
         let is_waiting = awaits_admission
             || plan.quotas.unread().contains(&resource.id)
-            || resource.opens_at().is_some_and(|time| time > plan.inputs.now);
+            || resource.opens_at().is_some_and(|time| time > plan.inputs.now)
+            || matches!(&details, Details::Request(_) if is_in_doubt(plan, resource));
         let (mut pending, mut failed) = (usize::from(is_waiting), Vec::new());
         // Disabling or limiting a user is not done until they have left the bindings.
         let unrevoked = resource.subject.iter().flat_map(|subject| divergences.yet_to_leave(&subject.identity(), plan));

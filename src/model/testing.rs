@@ -10,6 +10,7 @@ use super::{
     inputs::{Resource, ResourceMeta, Settings},
     planner::Planner,
     rbac::{ApiResource, Discovery, Manifest, ObjectKind, Request, ResourceId, RuleTarget},
+    status::StatusBuilder,
 };
 use crate::api::Kind;
 
@@ -47,10 +48,16 @@ pub fn request(verb: &str, group: &str, resource: &str, namespace: Option<&str>)
 }
 
 /// Objects by kind and `name` or `namespace/name`. A value has `labels` and `spec`, or a native object's fields.
-/// A resource may have a `uid`, be `terminating`, and be `created` some seconds from now.
+/// A resource may have a `uid` and a `status`, be `terminating`, and be `created` some seconds from now.
 pub type Fixture = BTreeMap<(&'static str, String), Value>;
 
 pub fn planner(cluster: &Fixture, settings: Settings) -> Planner {
+    let mut planner = unsettled_planner(cluster, settings);
+    planner.settle(now());
+    planner
+}
+
+pub fn unsettled_planner(cluster: &Fixture, settings: Settings) -> Planner {
     let mut planner = Planner::new(settings);
     let mut discovery = discovery();
     discovery.add("rolewright.dev", "appentitlements", ApiResource::default());
@@ -59,8 +66,16 @@ pub fn planner(cluster: &Fixture, settings: Settings) -> Planner {
     planner.set_requests(super::inputs::RequestsAre::On);
     planner.set_checked(super::inputs::CheckedRecords::since(Timestamp::MIN));
     cluster.iter().for_each(|((kind, name), value)| feed(&mut planner, kind, name, Some(value)));
-    planner.settle(now());
     planner
+}
+
+/// Writes each request's status into `cluster`, and tells the planner as its watch would.
+pub fn store_statuses(planner: &mut Planner, cluster: &mut Fixture) {
+    for ((kind, name), value) in cluster.iter_mut().filter(|((kind, _), _)| *kind == "AppRequest") {
+        let Some(request) = planner.inputs().resources.named(Kind::AppRequest, &name.as_str().into()) else { continue };
+        value["status"] = json!(StatusBuilder::new(planner).to_store(request, &|_| None, &[]));
+        feed(planner, kind, name, Some(value));
+    }
 }
 
 pub fn feed(planner: &mut Planner, kind: &str, name: &str, value: Option<&Value>) {
@@ -72,17 +87,20 @@ pub fn feed(planner: &mut Planner, kind: &str, name: &str, value: Option<&Value>
     if let Some(kind) = Kind::from_name(kind) {
         let id = ResourceId { kind, namespace: namespace.map(Into::into), name: name.into() };
         return match value.zip(labels) {
-            Some((value, labels)) => planner.set_resource(Resource::new(
-                id,
-                ResourceMeta {
-                    labels,
-                    uid: value["uid"].as_str().unwrap_or_default().into(),
-                    created: value["created"].as_i64().map(seconds_from_now),
-                    is_terminating: value["terminating"] == true,
-                    ..ResourceMeta::default()
-                },
-                &value["spec"],
-            )),
+            Some((value, labels)) => planner.set_resource(
+                Resource::new(
+                    id,
+                    ResourceMeta {
+                        labels,
+                        uid: value["uid"].as_str().unwrap_or_default().into(),
+                        created: value["created"].as_i64().map(seconds_from_now),
+                        is_terminating: value["terminating"] == true,
+                        ..ResourceMeta::default()
+                    },
+                    &value["spec"],
+                )
+                .with_status(&value["status"]),
+            ),
             None => planner.remove_resource(&id),
         };
     }
@@ -239,7 +257,7 @@ fn random_request_object(rng: &mut Rng) -> ((&'static str, String), Value) {
         }
         1 => {
             let spec = json!({"author": author, "entitlement": entitlement, "roleRef": role, "namespaces": [pick(rng, &NAMESPACES)], "duration": pick(rng, &["1h", "1h", "10s", "2h"]), "reason": "r"});
-            (("AppRequest", name.clone()), json!({"uid": name, "created": -100, "spec": spec}))
+            (("AppRequest", name.clone()), json!({"uid": name, "created": aside(rng).i64(-999..-99), "spec": spec}))
         }
         _ => {
             let request = json!({"name": name, "uid": name, "author": author, "entitlement": entitlement});

@@ -143,6 +143,15 @@ fn a_dump_gives_what_its_requests_give_at_that_time() {
     test("user: ann, mustNot: get secrets, standingOnly: true", &approved).exits(0);
 }
 
+#[test]
+fn a_request_that_a_dump_shows_as_finished_gives_nothing() {
+    let can = "can ann get secrets -n shop-1 --at 2040-01-01T00:30:00Z";
+    let with_phase = |phase: &str| asked("Approve").replacen("spec:", &format!("status: {{phase: {phase}}}, spec:"), 1);
+    on(offer(OFFER) + &with_phase("Active"), can).exits(0);
+    on(offer(OFFER) + &with_phase("Revoked"), can).exits(1);
+    on(with_role(&with_phase("Refused")), can).exits(1);
+}
+
 /// `kubectl get rolewright` lists no requests.
 #[test]
 fn what_a_request_generated_counts_in_a_dump_that_lacks_the_request() {

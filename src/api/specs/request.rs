@@ -25,9 +25,14 @@ pub struct AppRequestSpec {
     /// Your own username, as `kubectl auth whoami` shows it.
     #[schemars(length(min = 1, max = 512))]
     pub author: Text,
+    /// The Group in the entitlement's `requesters` that you are in. Without it, the request ends when any Group leaves
+    /// them, unless they name you.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(length(min = 1, max = 512))]
+    pub group: Option<Text>,
     /// The AppEntitlement.
     pub entitlement: ObjectName,
-    /// The entitlement's role. If that changes, this request gives nothing.
+    /// The entitlement's role. If that changes, this request ends.
     pub role_ref: RoleRef,
     /// Where, by exact names.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -46,16 +51,26 @@ pub struct AppRequestSpec {
 
 /// Someone's answer to an AppRequest. The spec cannot be edited.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
 #[schemars(extend("x-kubernetes-validations" = cel(&[NO_EDITS])))]
 pub struct AppDecisionSpec {
     /// Your own username, as `kubectl auth whoami` shows it.
     #[schemars(length(min = 1, max = 512))]
     pub author: Text,
+    /// For an approval: the Group in the entitlement's `approvers` that you are in. Without it, the approval stops
+    /// counting if any Group leaves them before the request starts, unless they name you.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(length(min = 1, max = 512))]
+    pub group: Option<Text>,
     /// The request. The decision counts only if all four fields match.
     pub request: RequestRef,
     /// `Approve`, `Deny` or `Revoke`. One Deny or Revoke ends the request.
     pub verdict: Verdict,
+    /// For an approval: the request's `status.rulesDigest` as you read it. Without it, the approval counts only while
+    /// the request gives what it gave when it was made.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(length(min = 1, max = 64))]
+    pub rules_digest: Option<Text>,
     /// A note for the request's author, and for reviews.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(length(max = 1024))]

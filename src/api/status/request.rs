@@ -1,4 +1,6 @@
-//! What the operator reports of entitlements and requests. It decides nothing by any of this.
+//! What the operator reports of entitlements and requests. A request's status is also the record of its past.
+
+use std::collections::BTreeSet;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -6,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::entries::{Reference, Risk, StatusCause};
 use crate::api::{
     fields::{PolicyRule, Text},
-    is_false,
+    is_default, is_false,
     reason::Reason,
 };
 
@@ -79,11 +81,14 @@ impl Phase {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", default)]
 pub struct RequestDetails {
-    /// `Pending`, `Active`, `Denied`, `Revoked`, `Expired`, `Lapsed` or `Refused`.
+    /// `Pending`, `Active`, `Denied`, `Revoked`, `Expired`, `Lapsed` or `Refused`. All but the first two are final.
     pub phase: Phase,
     /// The usernames whose approval counts.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub approvers: Vec<Text>,
+    /// Until it is finished: the decisions that do not count, and why.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub uncounted: Vec<UncountedDecision>,
     /// How many approvals the entitlement asks for.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(with = "Option<i64>")]
@@ -96,6 +101,14 @@ pub struct RequestDetails {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(extend("format" = "date-time"))]
     pub started_at: Option<String>,
+    /// When it first gave access. That is after `startedAt` if the operator was away.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("format" = "date-time"))]
+    pub activated_at: Option<String>,
+    /// When it finished.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("format" = "date-time"))]
+    pub finished_at: Option<String>,
     /// When its time is over.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(extend("format" = "date-time"))]
@@ -109,6 +122,12 @@ pub struct RequestDetails {
     /// The namespaces in which the author is given the role.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub namespaces: Vec<Text>,
+    /// Until it is finished: the namespaces that were asked for, and that a limit keeps out or that have been deleted.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub withheld_namespaces: Vec<Text>,
+    /// Until it is finished: stands for all that it gives. An approval repeats it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rules_digest: Option<Text>,
     /// Until it is finished: the role's rules, which apply where it was asked for.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub rules: Vec<PolicyRule>,
@@ -118,7 +137,59 @@ pub struct RequestDetails {
     /// Until it is finished: the AppRoles that the author may then grant.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub may_grant: Vec<Text>,
-    /// Until it is finished: rights that are worth more than they look.
+    /// Until it is finished: the rules of those AppRoles, and of any that they may grant in turn.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub may_grant_rules: Vec<PolicyRule>,
+    /// Until it is finished: rights that are worth more than they look, also among those that the author may grant.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub risks: Vec<Risk>,
+    /// Until it is finished: what the operator must remember across a restart.
+    #[serde(skip_serializing_if = "is_default")]
+    pub history: RequestHistory,
+}
+
+/// A decision that does not count.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub struct UncountedDecision {
+    /// The AppDecision.
+    pub name: Text,
+    /// Who made it.
+    pub author: Text,
+    /// The cause, in one word.
+    #[schemars(with = "String")]
+    pub reason: Reason,
+    /// The cause, and what to do.
+    pub message: String,
+}
+
+/// What the stored objects no longer show of a request.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", default)]
+pub struct RequestHistory {
+    /// It has been within its entitlement.
+    #[serde(rename = "admitted", skip_serializing_if = "is_false")]
+    pub is_admitted: bool,
+    /// Its first `rulesDigest`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub first_digest: Option<Text>,
+    /// Hashes of the requesters that may have let its author ask.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    #[schemars(with = "Vec<Text>")]
+    pub requester_marks: BTreeSet<Text>,
+    /// Hashes of the approvers that may have let someone approve.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    #[schemars(with = "Vec<Text>")]
+    pub approver_marks: BTreeSet<Text>,
+    /// The usernames on whose approval it has been active.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    #[schemars(with = "Vec<Text>")]
+    pub started_by: BTreeSet<Text>,
+    /// The AppDecisions that will never count.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    #[schemars(with = "Vec<Text>")]
+    pub void_decisions: BTreeSet<Text>,
+    /// Its namespaces that have been deleted. It gives nothing in a new one of that name.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    #[schemars(with = "Vec<Text>")]
+    pub lost_namespaces: BTreeSet<Text>,
 }

@@ -1,16 +1,21 @@
 //! `rolewright approve`, `deny` and `revoke`.
 
+mod preview;
+
 use std::{io::IsTerminal, time::Duration};
+
+use preview::preview;
+pub use preview::words;
 
 use crate::{
     api::{AppDecisionSpec, Kind, Spec, Text, Verdict, status::Phase},
     cli::{
         args::ConnectionArgs,
         error::{Error, Outcome},
-        output::{self, Colour, Palette, printable},
+        output::{self, printable},
     },
-    load::requests::{RequestClient, RequestStatus, StoredRequest},
-    model::{messages::enumerate, rbac::describe},
+    load::requests::{Caller, Remaining, RequestClient, RequestStatus, StoredEntitlement, StoredRequest},
+    model::grants::person_of,
 };
 
 /// How long the operator is given to write a status.
@@ -37,35 +42,39 @@ pub struct ApproveArgs {
     yes: bool,
 }
 
+/// What came of a decision that is stored.
+enum Answer {
+    Done(Box<RequestStatus>),
+    Uncounted,
+    Late,
+    Gone,
+}
+
 pub fn approve(ApproveArgs { decision: args, yes }: &ApproveArgs) -> Result<Outcome, Error> {
-    let (request, approver) = args.connection.with(async |cluster| {
+    let is_known =
+        |status: &RequestStatus| status.phase.is_some_and(Phase::is_finished) || status.rules_digest.is_some();
+    let (approver, request) = args.connection.with(async |cluster| {
         let client = RequestClient(cluster);
-        let found = client.wait(&args.request, Some(PATIENCE), |status| status.phase.is_some()).await?;
-        Ok((found.ok_or_else(|| args.not_found())?.1, client.username().await?))
+        let (caller, found) = (client.caller().await?, client.wait(&args.request, Some(PATIENCE), is_known).await?);
+        Ok((caller, found.ok_or_else(|| args.not_found())?.1))
     })?;
     let (name, status) = (&args.request, &request.status);
-    if approver == request.spec.author {
-        return Err(Error::Usage("no one approves their own request; ask another approver".into()));
+    if person_of(&approver.username) == person_of(&request.spec.author) {
+        let (own, author) = (&approver.username, &request.spec.author);
+        let alias =
+            if own == author { String::new() } else { format!(", and {own} may be the same person as {author}") };
+        return Err(Error::Usage(format!("no one approves their own request{alias}; ask another approver")));
     }
-    if status.phase != Some(Phase::Pending) {
+    if status.phase != Some(Phase::Pending) || !is_known(status) {
         output::print_stderr(format_args!("Nothing was approved: AppRequest {name} is {}", status.describe()));
-        return Ok(if status.phase.is_some() { Outcome::No } else { Outcome::CannotTell });
+        return Ok(if is_known(status) { Outcome::No } else { Outcome::CannotTell });
     }
     output::print(&preview(&request))?;
     if !yes && !is_confirmed()? {
         output::print_stderr("Nothing was approved.");
         return Ok(Outcome::No);
     }
-    args.connection.with(async |cluster| {
-        let counts = |status: &RequestStatus| status.approvers.contains(&approver);
-        let is_done =
-            |status: &RequestStatus| status.settled_phase().is_some_and(|phase| counts(status) || phase.is_finished());
-        let status = args.decide(&RequestClient(cluster), &request, &approver, Verdict::Approve, is_done).await?;
-        Ok(match status.filter(is_done) {
-            Some(status) => Outcome::yes_if(!status.phase.is_some_and(Phase::is_finished)),
-            None => unconfirmed("it does not count yet"),
-        })
-    })
+    args.connection.with(async |cluster| args.send_approval(&RequestClient(cluster), &request, &approver).await)
 }
 
 /// Needs no status, so that it works while the operator is down. It ends with 0 only once the access is gone.
@@ -73,18 +82,43 @@ pub fn end(args: &Args, verdict: Verdict) -> Result<Outcome, Error> {
     args.connection.with(async |cluster| {
         let client = RequestClient(cluster);
         let (_, request) = client.find(Kind::AppRequest, &args.request).await?.ok_or_else(|| args.not_found())?;
+        let caller = client.caller().await?;
+        let decision = args.decision(&request, &caller, verdict);
         let is_done = |status: &RequestStatus| status.settled_phase().is_some_and(Phase::is_finished);
-        Ok(match args.decide(&client, &request, &client.username().await?, verdict, is_done).await? {
-            Some(status) if !is_done(&status) => unconfirmed("the request has not ended yet"),
-            status => match status.as_ref().and_then(|status| status.condition("ResidualAccess")) {
-                Some(remaining) => {
-                    output::print_stderr(format_args!("warning: {remaining}"));
-                    Outcome::No
-                }
-                None => Outcome::Yes,
-            },
-        })
+        let status = match args.send(&client, decision, is_done).await? {
+            Answer::Uncounted => return Ok(Outcome::No),
+            Answer::Late => return Ok(unconfirmed("the request has not ended yet")),
+            Answer::Gone => RequestStatus::default(),
+            Answer::Done(status) => *status,
+        };
+        let residue =
+            status.condition("ResidualAccess").inspect(|it| output::print_stderr(format_args!("warning: {it}")));
+        if status.expires_at.or(request.status.expires_at).is_none() {
+            return Ok(Outcome::yes_if(residue.is_none()));
+        }
+        let remaining = client.remaining(&request, &caller).await?;
+        tell_remaining(&request.spec.author, &remaining);
+        Ok(Outcome::yes_if(residue.is_none() && remaining.requests.is_empty() && !remaining.is_all))
     })
+}
+
+fn tell_remaining(author: &str, Remaining { requests, bindings, is_all, is_asked }: &Remaining) {
+    for name in requests {
+        output::print_stderr(format_args!(
+            "warning: {author} still has access there through AppRequest {name}; revoke that too"
+        ));
+    }
+    let (severity, share) = if *is_all { ("warning", "this") } else { ("note", "some of this") };
+    for binding in bindings {
+        output::print_stderr(format_args!("{severity}: {author} still has {share} access through {binding}"));
+    }
+    if !is_asked {
+        output::print_stderr(format_args!("note: what {author} has through other bindings was not checked"));
+    }
+    output::print_stderr(
+        "note: watches, shells and port-forwards that are open go on, since Kubernetes checks them only at their start. \
+         Deleting a pod ends those into it.",
+    );
 }
 
 fn unconfirmed(what: &str) -> Outcome {
@@ -99,55 +133,69 @@ impl Args {
         Error::Usage(format!("there is no AppRequest {:?}; `rolewright requests` lists them", self.request))
     }
 
-    /// Returns the request's status afterwards, unless it is gone.
-    async fn decide(
+    fn decision(&self, request: &StoredRequest, caller: &Caller, verdict: Verdict) -> AppDecisionSpec {
+        AppDecisionSpec {
+            author: caller.username.clone(),
+            group: None,
+            // By the UID of what was shown, so that no other request of that name gets the answer.
+            request: request.spec.reference(&request.metadata.name, &request.metadata.uid),
+            verdict,
+            rules_digest: None,
+            comment: self.comment.clone(),
+        }
+    }
+
+    async fn send_approval(
         &self,
         client: &RequestClient<'_>,
-        request: &StoredRequest,
-        author: &Text,
-        verdict: Verdict,
+        shown: &StoredRequest,
+        approver: &Caller,
+    ) -> Result<Outcome, Error> {
+        let digest = &shown.status.rules_digest;
+        let current = client.find::<StoredRequest>(Kind::AppRequest, &self.request).await?;
+        if current.is_some_and(|(_, it)| it.status.rules_digest.is_some() && it.status.rules_digest != *digest) {
+            output::print_stderr("Nothing was approved: what the request gives has changed meanwhile. Run this again.");
+            return Ok(Outcome::No);
+        }
+        let group = match client.find::<StoredEntitlement>(Kind::AppEntitlement, &shown.spec.entitlement.0).await {
+            // They are no approver then, and the refusal of the decision says so best.
+            Err(error) if error.is_forbidden() => None,
+            found => found?.and_then(|(_, entitlement)| approver.group_among(&entitlement.spec.approvers)),
+        };
+        let decision =
+            AppDecisionSpec { group, rules_digest: digest.clone(), ..self.decision(shown, approver, Verdict::Approve) };
+        let counts = |status: &RequestStatus| status.approvers.contains(&approver.username);
+        let is_done =
+            |status: &RequestStatus| status.settled_phase().is_some_and(|phase| counts(status) || phase.is_finished());
+        Ok(match self.send(client, decision, is_done).await? {
+            Answer::Done(status) => Outcome::yes_if(!status.phase.is_some_and(Phase::is_finished)),
+            Answer::Uncounted => Outcome::No,
+            Answer::Late | Answer::Gone => unconfirmed("it does not count yet"),
+        })
+    }
+
+    async fn send(
+        &self,
+        client: &RequestClient<'_>,
+        decision: AppDecisionSpec,
         is_done: impl Fn(&RequestStatus) -> bool,
-    ) -> Result<Option<RequestStatus>, Error> {
-        // By the UID of what was shown, so that no other request of that name gets the answer.
-        let reference = request.spec.reference(&request.metadata.name, &request.metadata.uid);
-        let spec =
-            AppDecisionSpec { author: author.clone(), request: reference, verdict, comment: self.comment.clone() };
-        client.create(Kind::AppDecision, &format!("{}-{verdict}", self.request), Spec::Decision(spec)).await?;
-        let status = client.wait(&self.request, Some(PATIENCE), is_done).await?.map(|(_, request)| request.status);
+    ) -> Result<Answer, Error> {
+        let stem = format!("{}-{}", self.request, decision.verdict);
+        let name = client.create(Kind::AppDecision, &stem, Spec::Decision(decision)).await?;
+        let flaw =
+            |status: &RequestStatus| status.uncounted.iter().find(|it| *it.name == name).map(|it| it.message.clone());
+        let found =
+            client.wait(&self.request, Some(PATIENCE), |status| is_done(status) || flaw(status).is_some()).await?;
+        let status = found.map(|(_, request)| request.status);
         let state = status.as_ref().map_or_else(|| "gone".into(), RequestStatus::describe);
         output::print(&format!("{}\n", printable(&format!("AppRequest {} is {state}", self.request))))?;
-        Ok(status)
+        let Some(status) = status else { return Ok(Answer::Gone) };
+        if let Some(flaw) = flaw(&status) {
+            output::print_stderr(format_args!("The decision does not count: {flaw}"));
+            return Ok(Answer::Uncounted);
+        }
+        Ok(if is_done(&status) { Answer::Done(status.into()) } else { Answer::Late })
     }
-}
-
-fn preview(StoredRequest { spec, status, .. }: &StoredRequest) -> String {
-    let place = if spec.cluster_wide {
-        "cluster-wide".into()
-    } else {
-        format!("in {}", enumerate(&spec.namespaces, usize::MAX))
-    };
-    let mut lines = vec![format!("{} asks for {} {place} for {}", spec.author, spec.role_ref, spec.duration)];
-    lines.push(format!("  through AppEntitlement {}", spec.entitlement));
-    lines.push(
-        spec.reason.as_ref().map_or_else(|| "  no reason is given".into(), |reason| format!("  reason: {reason}")),
-    );
-    lines.extend((!status.approvers.is_empty()).then(|| format!("  approved by {}", status.approvers.join(", "))));
-    for (rules, heading) in [(&status.rules, &*place), (&status.cluster_rules, "cluster-wide")] {
-        lines.extend((!rules.is_empty()).then(|| format!("They would gain, {heading}:")));
-        lines.extend(
-            describe::rights(rules).into_iter().map(|(verbs, targets)| format!("  {verbs} on {}", targets.join(", "))),
-        );
-    }
-    lines.extend(
-        (!status.may_grant.is_empty()).then(|| format!("They could grant, for good: {}", status.may_grant.join(", "))),
-    );
-    let risks = status.risks.iter().map(|risk| format!("  risk: {}", risk.message));
-    let warnings = status.problems.iter().chain(&status.warnings).map(|note| format!("warning: {}", note.message));
-    let cut =
-        status.truncated.then(|| "warning: the role has more rules than fit here; its risks are all shown".into());
-    let palette = Palette::detect();
-    let cautions = risks.chain(warnings).chain(cut).map(|line| palette.paint(Colour::Yellow, &line));
-    lines.iter().map(|line| printable(line).into_owned()).chain(cautions).map(|line| line + "\n").collect()
 }
 
 fn is_confirmed() -> Result<bool, Error> {

@@ -14,7 +14,7 @@ use crate::{
 };
 
 /// Long enough to hear of a refusal.
-const FIRST_STATUS: Patience = Patience::from_secs(3);
+const FIRST_STATUS: Patience = Patience::from_secs(6);
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -32,7 +32,7 @@ pub struct Args {
     /// Why you need it
     #[arg(long, value_name = "TEXT", requires = "entitlement")]
     reason: Option<Text>,
-    /// Wait until you have the access (status 0), or the request has ended without it (status 1)
+    /// Wait until you have the access (status 0), or the request has ended or gives less than you asked for (status 1)
     #[arg(long, requires = "entitlement")]
     wait: bool,
     /// The output format
@@ -93,10 +93,11 @@ async fn ask(args: &Args, name: &str, client: &RequestClient<'_>) -> Result<Outc
         let flag = if entitlement.cluster_wide { "-n NAMESPACE or --cluster-wide" } else { "-n NAMESPACE" };
         return Err(Error::Usage(format!("say where with {flag}; {name} is for: {}", place(&entitlement))));
     }
-    let author = client.username().await?;
-    let stem = author.split('@').next().and_then(|start| start.rsplit(':').next()).unwrap_or_default();
+    let caller = client.caller().await?;
+    let stem = caller.username.split('@').next().and_then(|start| start.rsplit(':').next()).unwrap_or_default();
     let spec = AppRequestSpec {
-        author: author.clone(),
+        author: caller.username.clone(),
+        group: caller.group_among(&entitlement.requesters),
         entitlement: name.into(),
         role_ref: entitlement.role_ref,
         namespaces: args.namespaces.iter().map(|name| (&**name).into()).collect(),
@@ -136,7 +137,11 @@ fn outcome(name: &str, status: &RequestStatus) -> Outcome {
             output::print_stderr(format_args!("It gives nothing: {cause}"));
             return Outcome::No;
         }
-        Some(_) => {}
+        Some(Phase::Active) if status.shortfalls().next().is_some() => {
+            status.shortfalls().for_each(|cause| output::print_stderr(format_args!("Not all was given: {cause}")));
+            return Outcome::No;
+        }
+        Some(_) => status.shortfalls().for_each(|cause| output::print_stderr(format_args!("warning: {cause}"))),
     }
     Outcome::yes_if(!status.phase.is_some_and(Phase::is_finished))
 }

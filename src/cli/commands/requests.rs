@@ -1,5 +1,6 @@
 //! `rolewright requests`: who has asked for what, and what came of it.
 
+use super::decide::words;
 use crate::{
     api::{Kind, status::Phase},
     cli::{
@@ -56,6 +57,6 @@ fn row(StoredRequest { metadata, spec, status }: &StoredRequest) -> [String; 9] 
         status.phase.map_or_else(|| "<none>".into(), |phase| phase.to_string()),
         status.approvals_needed.map(|needed| format!("{}/{needed}", status.approvers.len())).unwrap_or_default(),
         until.map(|time| time.to_string()).unwrap_or_default(),
-        shorten(spec.reason.as_deref().unwrap_or_default().into(), 60),
+        shorten(words(spec.reason.as_deref().unwrap_or_default()), 60),
     ]
 }

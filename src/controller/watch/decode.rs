@@ -159,7 +159,7 @@ fn decode_json(source: WatchedKind, json: &[u8]) -> Result<Versioned, CallError>
     let status = value(status);
     let (id, meta) = ResourceMeta::of(kind, metadata);
     let item = WatchedObject::Ours {
-        resource: Box::new(Resource::new(id, meta, &value(spec))),
+        resource: Box::new(Resource::new(id, meta, &value(spec)).with_status(&status)),
         status: StoredStatus::of(&status),
         offboarded: Vec::deserialize(&status["offboarded"]).unwrap_or_default(),
         review,

@@ -22,7 +22,7 @@ enum Step {
     Approved,
     Activated,
     BreakGlass,
-    /// An approval has stopped counting.
+    /// An approval has stopped counting, or requests are off.
     Suspended,
     Denied,
     Revoked,
@@ -37,7 +37,7 @@ type Progress = (Phase, usize);
 #[derive(Default)]
 pub struct Journal {
     /// By name, with the UID.
-    told: HashMap<Text, (Text, Progress)>,
+    told: HashMap<Text, (Text, Option<Progress>)>,
     /// In seconds since the epoch.
     pub last_break_glass: i64,
 }
@@ -66,7 +66,7 @@ fn steps(before: Option<Progress>, state: &RequestState) -> Vec<Step> {
 
 impl Journal {
     pub fn count(&self, phase: Phase) -> i64 {
-        self.told.values().filter(|(_, (told, _))| *told == phase).count() as i64
+        self.told.values().filter(|(_, told)| told.map_or(Phase::Pending, |(told, _)| told) == phase).count() as i64
     }
 
     /// What an earlier run has told is known from the stored status.
@@ -76,13 +76,16 @@ impl Journal {
             return drop(self.told.remove(name));
         };
         let told = self.told.get(name).filter(|(uid, _)| *uid == request.meta.uid).map(|(_, progress)| *progress);
-        let before = told.or_else(|| statuses.stored(&id)?.progress);
+        let before = told.unwrap_or_else(|| statuses.stored(&id)?.progress);
+        if state.doubted_since.is_some() {
+            return drop(self.told.insert(name.clone(), (request.meta.uid.clone(), before)));
+        }
         // How a request ended stays on record, whatever becomes of its entitlement.
         let ended = before.filter(|(phase, _)| phase.is_finished() && state.phase.is_finished());
         let progress = ended.unwrap_or((state.phase, state.approvers.len()));
-        self.told.insert(name.clone(), (request.meta.uid.clone(), progress));
-        if state.is_break_glass() && progress.0 != Phase::Refused {
-            self.last_break_glass = self.last_break_glass.max(state.created.as_second());
+        self.told.insert(name.clone(), (request.meta.uid.clone(), Some(progress)));
+        if let Some(time) = state.past.activated.or(state.past.started).filter(|_| state.is_break_glass()) {
+            self.last_break_glass = self.last_break_glass.max(time.as_second());
         }
         let Some(spec) = request.request().filter(|_| ended.is_none()) else { return };
         for step in steps(before, state) {
@@ -96,7 +99,7 @@ impl Journal {
     }
 }
 
-/// Logs the line, and returns the Event.
+/// Logs the line, and returns the Event. That lacks the reason, since more people may read Events than requests.
 fn tell(step: Step, request: &Resource, spec: &AppRequestSpec, state: &RequestState) -> serde_json::Value {
     let namespaces: Vec<_> = spec.namespace_names().cloned().collect();
     let (author, role, reason) = (&*spec.author, spec.role_ref.to_string(), spec.reason.as_deref().unwrap_or_default());
@@ -123,8 +126,6 @@ fn tell(step: Step, request: &Resource, spec: &AppRequestSpec, state: &RequestSt
         why.into(),
         if approvers.is_empty() { String::new() } else { format!("approved by {}", enumerate(&state.approvers, 10)) },
         if end.is_empty() || why.contains(&end) { String::new() } else { format!("end: {end}") },
-        // Last, since it is the part that may be cut, and quoted, since it is the author's own text.
-        if reason.is_empty() { String::new() } else { format!("reason: {reason:?}") },
     ];
     let note = parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("; ");
     event(&request.id, &request.meta.uid, step, matches!(step, Step::BreakGlass | Step::Refused), note)

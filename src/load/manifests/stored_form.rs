@@ -13,13 +13,14 @@ const RESTRICTIONS: [&str; 6] = ["namespaces", "clusters", "except", "expiresAt"
 
 /// Without what a server adds: a dump must mean the same as the file that it came from.
 pub fn to_json(manifest: &FileManifest<'_>, kind: InputKind, namespace: Option<&str>) -> Value {
-    let mut json = manifest.node.to_json_without(&["metadata", "status"]);
+    // Only a request's status says that it has finished.
+    let is_request = kind == InputKind::Ours(Kind::AppRequest);
+    let mut json = manifest.node.to_json_without(if is_request { &["metadata"] } else { &["metadata", "status"] });
     json["apiVersion"] = manifest.api_version.into();
     json["kind"] = kind.name().into();
     if let Some(metadata) = manifest.node.get("metadata").filter(|metadata| !metadata.is_null()) {
         // Decisions name a request by its UID.
-        let dropped: &[_] =
-            if kind == InputKind::Ours(Kind::AppRequest) { &["managedFields"] } else { &["managedFields", "uid"] };
+        let dropped: &[_] = if is_request { &["managedFields"] } else { &["managedFields", "uid"] };
         json["metadata"] = metadata.to_json_without(dropped);
     }
     if let (Some(namespace), Some(Value::Object(metadata))) = (namespace, json.get_mut("metadata"))

@@ -23,7 +23,7 @@ pub fn decode_into(
     match kind {
         InputKind::Ours(kind) => {
             let (id, meta) = ResourceMeta::of(kind, Metadata::deserialize(&json["metadata"])?);
-            let resource = Resource::new(id.clone(), meta, &json["spec"]);
+            let resource = Resource::new(id.clone(), meta, &json["spec"]).with_status(&json["status"]);
             let errors = resource.errors.clone();
             if resource.counts() {
                 objects.resources.insert(id, resource);

@@ -3,7 +3,14 @@
 //! Admission cannot count, so the limits for one author are kept here.
 
 mod decisions;
+mod digest;
 mod judge;
+mod offer;
+mod person;
+mod standing;
+mod state;
+mod tally;
+mod terms;
 #[cfg(test)]
 mod tests;
 
@@ -12,9 +19,13 @@ use std::{
     mem::take,
 };
 
-use decisions::Decisions;
+use decisions::{Decision, Decisions};
 use jiff::Timestamp;
-pub use judge::{Ground, Judge, RequestState, requests_are_off};
+use judge::Memory;
+pub use judge::{Judge, requests_are_off};
+pub use offer::Offer;
+pub use person::person_of;
+pub use state::{Ground, RequestState};
 
 use crate::{
     api::{Kind, Reason, Text, status::Phase},
@@ -39,6 +50,8 @@ pub enum Surplus {
     PastRetention,
     #[strum(to_string = "it repeats its author's verdict")]
     Repeated,
+    #[strum(to_string = "it does not count, and its author has decided again")]
+    Replaced,
     /// As far as is known here: the request may be newer than what has been read.
     #[strum(to_string = "it matches no request")]
     Unmatched,
@@ -57,6 +70,8 @@ enum Pile {
 type Position = (bool, Timestamp, Text);
 
 struct Entry {
+    /// What tells the request from a later one of its name.
+    instance: (Text, Option<Timestamp>),
     state: RequestState,
     place: Option<((Text, Pile), Position)>,
 }
@@ -76,6 +91,8 @@ pub struct Requests {
     too_many_finished: BTreeSet<Text>,
     /// To be judged again.
     dirty: BTreeSet<Text>,
+    /// Nothing more will come, so nothing is given the benefit of the doubt.
+    pub is_snapshot: bool,
 }
 
 fn set<T: Ord>(members: &mut BTreeSet<T>, member: Option<T>, is_in: bool) {
@@ -122,49 +139,72 @@ impl Requests {
     pub fn settle(&mut self, judge: &Judge) -> Vec<ResourceId> {
         let due = self.timers.iter().take_while(|(time, _)| *time <= judge.inputs.now);
         self.dirty.extend(due.map(|(_, name)| name.clone()));
-        let (mut open, mut redone) = (take(&mut self.dirty), Vec::new());
-        while let Some(name) = open.pop_first() {
-            let old = self.entries.remove(&name);
-            old.iter().for_each(|old| self.index(&name, old, false));
+        let (mut redone, mut grown) = (BTreeSet::new(), BTreeSet::new());
+        for name in take(&mut self.dirty) {
+            let old = self.take_entry(&name);
             let request = judge.inputs.resources.named(Kind::AppRequest, &name);
-            let new = request.map(|request| self.entry(request, judge));
-            new.iter().for_each(|new| self.index(&name, new, true));
-            let places = [&old, &new].map(|entry| entry.as_ref().and_then(|entry| entry.place.as_ref()));
-            if places[0] != places[1] {
-                // One may have crossed the limit, either way.
-                let piles = places.into_iter().flatten().filter(|((_, pile), _)| *pile != Pile::Finished);
-                let at_limit =
-                    piles.flat_map(|(key, _)| self.piles.get(key).into_iter().flatten().skip(MOST_OPEN - 1).take(2));
-                open.extend(at_limit.map(|(.., other)| other.clone()).filter(|other| *other != name));
+            redone.extend((old.is_some() || request.is_some()).then(|| name.clone()));
+            if let Some(request) = request {
+                let state = self.judge(request, old, judge);
+                grown.extend(self.put_entry(request, state).filter(|(_, pile)| *pile != Pile::Finished));
             }
-            if old.is_some() || new.is_some() {
-                redone.push(ResourceId::cluster(Kind::AppRequest, &name));
-            }
-            self.entries.extend(new.map(|new| (name, new)));
         }
-        redone
+        // Last, so that those which have just finished have made room.
+        let piles = grown.iter().filter(|_| judge.sees_all()).filter_map(|key| self.piles.get(key));
+        let excess: Vec<_> =
+            piles.flat_map(|pile| pile.iter().skip(MOST_OPEN)).map(|(.., name)| name.clone()).collect();
+        for name in excess {
+            let Some(request) = judge.inputs.resources.named(Kind::AppRequest, &name) else { continue };
+            let Some(Entry { mut state, .. }) = self.take_entry(&name) else { continue };
+            let message = format!("its author has {MOST_OPEN} older requests open; revoke some, and ask again");
+            (state.time, state.past.activated) = (None, None);
+            state.finish(Phase::Refused, (Reason::TooManyRequests, message), state.created);
+            self.put_entry(request, state);
+            redone.insert(name);
+        }
+        redone.iter().map(|name| ResourceId::cluster(Kind::AppRequest, name)).collect()
     }
 
-    /// The request must be in no pile.
-    fn entry(&self, request: &Resource, judge: &Judge) -> Entry {
-        let (mut state, name) = (judge.judge(request, &self.decisions), request.id.name.clone());
-        let place = match (state.phase, state.finished_at) {
-            (_, Some(time)) => Some((Pile::Finished, (state.time.is_some(), time, name))),
-            (Phase::Pending, _) => Some((Pile::Pending, (false, state.created, name))),
-            _ => state.is_break_glass().then_some((Pile::BreakGlass, (false, state.created, name))),
+    fn judge(&self, request: &Resource, old: Option<Entry>, judge: &Judge) -> RequestState {
+        let stored = request.past.as_deref();
+        let mut memory = match old.filter(|old| old.instance == (request.meta.uid.clone(), request.meta.created)) {
+            Some(Entry { state: RequestState { mut past, doubted_since, .. }, .. }) => {
+                stored.inspect(|stored| past.learn(stored));
+                Memory { past, doubted_since }
+            }
+            None => Memory { past: stored.cloned().unwrap_or_default(), doubted_since: None },
+        };
+        if self.is_snapshot {
+            memory.doubted_since = Some(Timestamp::MIN);
+        }
+        let reference = request.request_reference();
+        judge.judge(request, reference.iter().flat_map(|it| self.decisions.about(it)).collect(), memory)
+    }
+
+    fn take_entry(&mut self, name: &Text) -> Option<Entry> {
+        self.entries.remove(name).inspect(|entry| self.index(name, entry, false))
+    }
+
+    /// Returns the pile that it is in.
+    fn put_entry(&mut self, request: &Resource, state: RequestState) -> Option<(Text, Pile)> {
+        let name = &request.id.name;
+        let place = match state.finished_at {
+            Some(time) => Some((Pile::Finished, (state.time.is_some(), time))),
+            // It is about to finish, and must not push another out.
+            None if state.doubted_since.is_some() => None,
+            None if state.is_break_glass() => Some((Pile::BreakGlass, (false, state.created))),
+            None => state.time.is_none().then_some((Pile::Pending, (false, state.created))),
         };
         let author = request.request().map(|spec| spec.author.clone()).unwrap_or_default();
-        let place = place.map(|(pile, position)| ((author, pile), position));
-        if let Some((key, position)) = place.as_ref().filter(|((_, pile), _)| *pile != Pile::Finished)
-            && self.piles.get(key).and_then(|pile| pile.iter().nth(MOST_OPEN - 1)).is_some_and(|last| last < position)
-        {
-            let message = format!("its author has {MOST_OPEN} older requests open; revoke some, and ask again");
-            state.refuse((Reason::TooManyRequests, message));
-        }
-        Entry { state, place }
+        let place = place.map(|(pile, (has_started, time))| ((author, pile), (has_started, time, name.clone())));
+        let key = place.as_ref().map(|(key, _)| key.clone());
+        let entry = Entry { instance: (request.meta.uid.clone(), request.meta.created), state, place };
+        self.index(name, &entry, true);
+        self.entries.insert(name.clone(), entry);
+        key
     }
 
-    fn index(&mut self, name: &Text, Entry { state, place }: &Entry, is_in: bool) {
+    fn index(&mut self, name: &Text, Entry { state, place, .. }: &Entry, is_in: bool) {
         let at = |time: Option<Timestamp>| time.map(|time| (time, name.clone()));
         set(&mut self.timers, at(state.next_change), is_in);
         set(&mut self.ends, at(state.end().filter(|_| state.phase == Phase::Active)), is_in);
@@ -185,8 +225,18 @@ impl Requests {
         set(&mut self.too_many_finished, (*pile == Pile::Finished).then(|| author.clone()), is_overfull);
     }
 
-    /// What is to be deleted, some of it more than once. A request's decisions follow once it is gone: without its Deny,
-    /// it would come back.
+    /// Only an author's first verdict is judged. So one that does not count makes way for the next.
+    fn repeated(&self, repeat: &Decision, first: &Decision) -> (ResourceId, Surplus) {
+        let mut uncounted = self.get(&first.request.name.0).into_iter().flat_map(|state| &state.uncounted);
+        let (name, why) = match uncounted.any(|it| it.name == first.name) {
+            true => (&first.name, Surplus::Replaced),
+            false => (&repeat.name, Surplus::Repeated),
+        };
+        (ResourceId::cluster(Kind::AppDecision, name), why)
+    }
+
+    /// What is to be deleted, some of it more than once. A request's decisions follow once it is gone, since its
+    /// status may not say yet how it ended.
     pub fn surplus(&self, finished_by: Timestamp) -> impl Iterator<Item = (ResourceId, Surplus)> {
         let as_surplus = |kind, why| move |name: &Text| (ResourceId::cluster(kind, name), why);
         let overfull =
@@ -194,7 +244,7 @@ impl Requests {
         let overfull = overfull.flat_map(|pile| pile.iter().take(pile.len() - MOST_FINISHED)).map(|(.., name)| name);
         let old = self.finished.iter().take_while(move |(time, _)| *time <= finished_by).map(|(_, name)| name);
         (self.too_many_open.iter().map(as_surplus(Kind::AppRequest, Surplus::TooManyOpen)))
-            .chain(self.decisions.repeats().map(as_surplus(Kind::AppDecision, Surplus::Repeated)))
+            .chain(self.decisions.repeats().map(|(repeat, first)| self.repeated(repeat, first)))
             .chain(self.decisions.unmatched().map(as_surplus(Kind::AppDecision, Surplus::Unmatched)))
             .chain(overfull.map(as_surplus(Kind::AppRequest, Surplus::TooManyFinished)))
             .chain(old.map(as_surplus(Kind::AppRequest, Surplus::PastRetention)))

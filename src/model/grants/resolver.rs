@@ -104,7 +104,7 @@ impl GrantResolver<'_> {
         spec: &AppRequestSpec,
         state: &RequestState,
     ) -> (Grant, ResolveNotes) {
-        let names = spec.namespace_names().cloned().map(NamespacePattern).collect();
+        let names = state.namespaces(spec).cloned().map(NamespacePattern).collect();
         let author = Subject::user(spec.author.clone()).identity();
         let kind = if author.namespace.is_some() { Named::ServiceAccount } else { Named::User };
         let binding = ClusterAppRoleBindingSpec {

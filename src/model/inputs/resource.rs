@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, sync::Arc};
 use jiff::Timestamp;
 use serde_json::Value;
 
-use super::namespaces::NAME_LABEL;
+use super::{namespaces::NAME_LABEL, past::{Past, inactive_since}};
 use crate::{
     api::{
         AppCatalogSpec, AppDecisionSpec, AppEntitlementSpec, AppRequestSpec, AppRoleSpec, AppScopeSpec, AppUserSpec,
@@ -62,6 +62,10 @@ pub struct Resource {
     pub subject: Option<Subject>,
     /// For a binding whose lists were let go to save memory: what they count towards its namespace's quota.
     pub shed_cost: Option<usize>,
+    /// What a request's status says has become of it.
+    pub past: Option<Box<Past>>,
+    /// When an AppUser's status began to say that it gets nothing.
+    pub inactive_since: Option<Timestamp>,
 }
 
 impl Resource {
@@ -78,7 +82,17 @@ impl Resource {
         let subject = if id.kind == Kind::AppUser { subject_of(stored) } else { None };
         let can_take = !id.kind.is_namespaced() && !id.kind.is_record();
         let known_part = (spec.is_none() && can_take).then(|| known_part(&id, stored)).flatten();
-        Self { id, meta, spec, known_part, errors, subject, shed_cost: None }
+        Self { id, meta, spec, known_part, errors, subject, shed_cost: None, past: None, inactive_since: None }
+    }
+
+    /// Takes from the stored `status` what only the passing of time can show.
+    pub fn with_status(mut self, status: &Value) -> Self {
+        match self.id.kind {
+            Kind::AppRequest => self.past = Past::of(status).map(Box::new),
+            Kind::AppUser => self.inactive_since = inactive_since(status, self.meta.generation),
+            _ => {}
+        }
+        self
     }
 
     pub fn role(&self) -> Option<&AppRoleSpec> {
@@ -134,7 +148,7 @@ impl Resource {
     }
 
     /// Whatever the cascade mode and whoever's finalizer, a resource stops counting when it is deleted. Only a decision
-    /// counts for as long as it exists, so that deleting a Deny revives nothing early.
+    /// counts for as long as it exists, so that a Deny is not missed.
     pub fn counts(&self) -> bool {
         !self.meta.is_terminating || self.id.kind == Kind::AppDecision
     }
@@ -217,7 +231,8 @@ fn denial(spec: &Value) -> Spec {
     let [name, uid, author, entitlement] =
         ["name", "uid", "author", "entitlement"].map(|it| text(&spec["request"][it]));
     let request = RequestRef { name: ObjectName(name), uid, author, entitlement: ObjectName(entitlement) };
-    Spec::Decision(AppDecisionSpec { author: text(&spec["author"]), request, verdict: Verdict::Deny, comment: None })
+    let (author, verdict) = (text(&spec["author"]), Verdict::Deny);
+    Spec::Decision(AppDecisionSpec { author, group: None, request, verdict, rules_digest: None, comment: None })
 }
 
 fn subject_of(spec: &Value) -> Option<Subject> {

@@ -93,9 +93,10 @@ impl ClusterObjects {
         self.selector_bindings.extend(newer.selector_bindings);
         self.unknowns.extend(newer.unknowns);
         for (id, resource) in resources.iter_mut().filter(|(id, _)| id.kind.is_on_request()) {
-            // What a request gives hangs on these, and an apply changes neither.
+            // What a request gives hangs on these, and an apply changes none.
             if let Some(present) = self.resources.get(id) {
                 (resource.meta.uid, resource.meta.created) = (present.meta.uid.clone(), present.meta.created);
+                resource.past.clone_from(&present.past);
             }
         }
         self.resources.append(&mut resources);

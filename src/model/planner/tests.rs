@@ -13,7 +13,9 @@ use crate::{
         inputs::Settings,
         rbac::{Authorizer, ObjectKey, ResourceId, Subject, UserInfo},
         status::StatusBuilder,
-        testing::{Fixture, NAMESPACES, PEOPLE, feed, now, pick, planner, random_edit, random_fixture, request},
+        testing::{
+            Fixture, NAMESPACES, PEOPLE, feed, now, pick, planner, random_edit, random_fixture, request, store_statuses,
+        },
     },
 };
 
@@ -68,6 +70,8 @@ fn a_plan_kept_up_edit_by_edit_equals_one_made_afresh() {
             (0..rng.usize(1..4)).for_each(|_| random_edit(rng, &mut cluster, &mut kept, |_| true));
             kept.settle(now());
             write_all(&mut kept, rng);
+            store_statuses(&mut kept, &mut cluster);
+            kept.settle(now());
 
             let mut fresh = planner(&cluster, settings(seed));
             fresh.converge(now());
@@ -127,6 +131,7 @@ fn in_whatever_order_writes_land_no_one_gains_or_loses_more_than_the_change_says
         (0..pick(rng, &[1, 2, 6]))
             .for_each(|_| random_edit(rng, &mut cluster, &mut operator, |kind| kind != "ClusterRole"));
         operator.settle(now());
+        store_statuses(&mut operator, &mut cluster);
         let mut target = planner(&cluster, settings(seed));
         target.converge(now());
         let new = allowed(&target);

@@ -83,6 +83,7 @@ fn of_ours(binding: &Resource, plan: &Plan, dumped: &BTreeSet<ObjectKind>) -> Op
 /// A request that is refused for lack of what the files do not give.
 fn unjudged_request(request: &Resource, plan: &Plan) -> Option<Unknown> {
     let (spec, inputs) = (request.request()?, &plan.inputs);
+    request.past.as_ref().is_none_or(|past| past.ending.is_none()).then_some(())?;
     let state = plan.requests.get(&request.id.name).filter(|state| state.phase == Phase::Refused)?;
     let lacking = match state.reason {
         // Requests stay after their entitlement is deleted, so an input that has entitlements is taken to have all.

@@ -14,7 +14,7 @@ use crate::{
 /// Sorts each author's verdict on a request together, with the one that counts first.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Decision {
-    request: RequestRef,
+    pub request: RequestRef,
     pub verdict: Verdict,
     pub author: Text,
     pub is_terminating: bool,
@@ -44,8 +44,8 @@ impl Decision {
 pub struct Decisions {
     readable: BTreeSet<Decision>,
     unreadable: BTreeSet<Decision>,
-    /// Names of those that repeat their author's verdict.
-    repeats: BTreeSet<Text>,
+    /// Those that repeat their author's verdict.
+    repeats: BTreeSet<Decision>,
     /// What some decision names, and no request is.
     unmatched: BTreeSet<RequestRef>,
 }
@@ -63,16 +63,16 @@ impl Decisions {
         if !is_readable {
             return;
         }
-        let Decision { request, verdict, author, name, .. } = decision;
+        let Decision { request, verdict, author, .. } = decision.clone();
         if exists {
-            self.repeats.insert(name)
+            self.repeats.insert(decision)
         } else {
-            self.repeats.remove(&name)
+            self.repeats.remove(&decision)
         };
         let alike = self.readable.range(Decision::first(&request, verdict, author.clone())..);
         let mut alike = alike.take_while(|it| (&it.request, it.verdict, &it.author) == (&request, verdict, &author));
-        alike.next().map(|first| self.repeats.remove(&first.name));
-        alike.next().map(|second| self.repeats.insert(second.name.clone()));
+        alike.next().map(|first| self.repeats.remove(first));
+        alike.next().map(|second| self.repeats.insert(second.clone()));
         self.match_up(request, resources);
     }
 
@@ -112,8 +112,12 @@ impl Decisions {
         firsts.chain(named.take_while(move |it| it.request.name == request.name).filter(may_mean))
     }
 
-    pub fn repeats(&self) -> impl Iterator<Item = &Text> {
-        self.repeats.iter()
+    /// Each with the one that it repeats.
+    pub fn repeats(&self) -> impl Iterator<Item = (&Decision, &Decision)> {
+        self.repeats.iter().filter_map(|repeat| {
+            let start = Decision::first(&repeat.request, repeat.verdict, repeat.author.clone());
+            Some((repeat, self.readable.range(start..).next()?))
+        })
     }
 
     pub fn unmatched(&self) -> impl Iterator<Item = &Text> {

@@ -1,185 +1,228 @@
-//! What one request comes to, from the stored objects alone.
+//! What one request comes to, from the stored objects and its past. What has finished stays finished.
 
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 
-use super::decisions::{Decision, Decisions};
+use super::{
+    decisions::Decision,
+    standing::identity,
+    state::{Cause, Ground, RequestState},
+    tally,
+    terms::Terms,
+};
 use crate::{
     api::{AppEntitlementSpec, AppRequestSpec, Kind, People, Reason, Text, Verdict, status::Phase},
     model::{
         grants::{
-            entitlement::{is_named, may_be_requester},
+            entitlement::is_named,
             namespace_subjects::is_reserved,
             scopes::Scopes,
             users::{Users, why_inactive},
         },
-        inputs::{Inputs, Policy, Resource},
-        messages::{Finding, count},
+        inputs::{Inputs, Past, Policy, Resource},
+        messages::count,
         rbac::Subject,
+        roles::Roles,
     },
 };
 
-/// Something that a request was judged by, so that it is judged again when that changes.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Ground {
-    Entitlement(Text),
-    Scope(Text),
-    Namespace(Text),
-    Identity(Subject),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct RequestState {
-    pub phase: Phase,
-    /// The phase's own, or the cause of a refusal.
-    pub reason: Reason,
-    pub message: String,
-    /// Those whose approval counts, the earliest first.
-    pub approvers: Vec<Text>,
-    pub approvals_needed: Option<usize>,
-    pub answer_by: Option<Timestamp>,
-    /// Its start and its end, once enough people have approved.
-    pub time: Option<(Timestamp, Timestamp)>,
-    pub ended_by: Option<Text>,
-    pub created: Timestamp,
-    /// When it finished, if it has.
-    pub finished_at: Option<Timestamp>,
-    /// When it must be judged again, though nothing else changes.
-    pub(super) next_change: Option<Timestamp>,
-    pub(super) grounds: Vec<Ground>,
-}
-
-impl RequestState {
-    pub fn is_break_glass(&self) -> bool {
-        self.approvals_needed == Some(0)
-    }
-
-    pub fn end(&self) -> Option<Timestamp> {
-        self.time.map(|(_, end)| end)
-    }
-
-    pub fn why(&self) -> Finding {
-        Finding::new(self.reason, self.message.clone())
-    }
-
-    fn enter(&mut self, phase: Phase, finished_at: Option<Timestamp>, message: String) {
-        (self.phase, self.reason, self.finished_at, self.message) = (phase, phase.reason(), finished_at, message);
-    }
-
-    pub(super) fn refuse(&mut self, (reason, message): Refusal) {
-        self.enter(Phase::Refused, Some(self.created), message);
-        (self.reason, self.time) = (reason, None);
-    }
-}
-
-type Refusal = (Reason, String);
+/// Each kind has its own watch. So a request can be seen before what it refers to, and its lapse before its approval.
+const BENEFIT_OF_DOUBT: SignedDuration = SignedDuration::from_secs(2);
+/// Of the lists in a request's history, which a status cannot cut.
+const MOST_VOID: usize = 32;
+const MOST_STARTERS: usize = 16;
 
 pub struct Judge<'a> {
     pub inputs: &'a Inputs,
+    pub roles: &'a Roles,
     pub scopes: &'a Scopes,
     pub users: &'a Users,
 }
 
-fn identity(username: &Text) -> Subject {
-    Subject::user(username.clone()).identity()
+/// What is known of a request beside the stored objects.
+#[derive(Default)]
+pub struct Memory {
+    pub past: Past,
+    pub doubted_since: Option<Timestamp>,
+}
+
+/// A way to finish, and what it rests on.
+struct Finish {
+    phase: Phase,
+    cause: Cause,
+    at: Timestamp,
+    evidence: Evidence,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Evidence {
+    /// The clock, or a decision.
+    Certain,
+    /// What the objects say.
+    Present,
+    /// An entitlement or an approval that is not there.
+    Absent,
 }
 
 impl Judge<'_> {
-    pub(super) fn judge(&self, request: &Resource, decisions: &Decisions) -> RequestState {
-        let mut state = RequestState {
-            phase: Phase::Pending,
-            reason: Reason::Pending,
-            message: String::new(),
-            approvers: Vec::new(),
-            approvals_needed: None,
-            answer_by: None,
-            time: None,
-            ended_by: None,
-            created: request.meta.created.unwrap_or(self.inputs.now),
-            finished_at: None,
-            next_change: None,
-            grounds: Vec::new(),
-        };
-        let Some((spec, reference)) = request.request().zip(request.request_reference()) else {
-            state.refuse((Reason::InvalidSpec, "the request is invalid".into()));
+    pub(super) fn judge(&self, request: &Resource, mut decisions: Vec<&Decision>, memory: Memory) -> RequestState {
+        let now = self.inputs.now;
+        let mut state = RequestState::new(request.meta.created.unwrap_or(now), request.request(), memory.past);
+        if state.phase.is_finished() {
             return state;
-        };
-        let mut decisions: Vec<_> = decisions.about(&reference).collect();
-        decisions.sort_by_key(|decision| (self.time_of(decision), &decision.name));
-        state.grounds.push(Ground::Entitlement(spec.entitlement.0.clone()));
-        if let Err(refusal) = self.follow(spec, &decisions, &mut state) {
-            state.refuse(refusal);
         }
-        // Whoever wrote it, and whenever: to end a grant needs no trust.
-        if let Some(ending) = decisions.iter().find(|decision| decision.verdict != Verdict::Approve) {
+        decisions.sort_by_key(|decision| (self.time_of(decision), &decision.name));
+        if self.sees_all() {
+            state.past.history.void_decisions.retain(|name| decisions.iter().any(|it| it.name == *name));
+        }
+        let mut outcome = self.follow(request, &decisions, &mut state);
+        if let Some(ending) = tally::ending(self, &decisions, &mut state) {
             let phase = if ending.verdict == Verdict::Deny { Phase::Denied } else { Phase::Revoked };
             let message =
                 format!("{} by {} (AppDecision {})", phase.to_string().to_lowercase(), ending.author, ending.name);
-            state.enter(phase, Some(self.time_of(ending)), message);
-            (state.ended_by, state.next_change) = (Some(ending.author.clone()), None);
+            let (cause, at) = ((phase.reason(), message), self.time_of(ending));
+            (outcome, state.ended_by) =
+                (Err(Finish { phase, cause, at, evidence: Evidence::Certain }), Some(ending.author.clone()));
+        } else if state.past.history.void_decisions.len() > MOST_VOID {
+            let cause =
+                (Reason::TooManyDecisions, format!("more than {MOST_VOID} decisions on it are void; ask again"));
+            outcome = Err(Finish { phase: Phase::Refused, cause, at: now, evidence: Evidence::Certain });
+        }
+        match outcome {
+            Ok(Some(time)) if self.inputs.are_requests_on() => self.activate(time, &mut state),
+            Ok(_) => {}
+            Err(finish) => self.finish(finish, memory.doubted_since, &mut state),
+        }
+        if !state.phase.is_finished() && !self.inputs.are_requests_on() {
+            state.enter(Phase::Pending, (Reason::AdmissionPolicyMissing, requests_are_off(self.inputs)));
         }
         state
     }
 
-    fn time_of(&self, decision: &Decision) -> Timestamp {
+    /// While requests are off, their kinds may be unread.
+    pub(super) fn sees_all(&self) -> bool {
+        self.inputs.is_whole() && self.inputs.are_requests_on()
+    }
+
+    pub(super) fn time_of(&self, decision: &Decision) -> Timestamp {
         decision.created.unwrap_or(self.inputs.now)
     }
 
-    fn follow(&self, spec: &AppRequestSpec, decisions: &[&Decision], state: &mut RequestState) -> Result<(), Refusal> {
-        let entitlement = self.entitlement(spec, state.created)?;
-        let (now, needed, answer_by) =
-            (self.inputs.now, entitlement.approvals(), entitlement.answer_within().after(state.created));
-        let is_approval = |it: &&&Decision| {
-            it.verdict == Verdict::Approve
-                && it.author != spec.author
-                && (state.created..=answer_by).contains(&self.time_of(it))
-        };
-        let approvals: Vec<_> = decisions.iter().filter(is_approval).collect();
-        // Approvals that do not count start the clock too. Else, when one stops counting, a later one would move the end.
-        let start =
-            needed.checked_sub(1).map_or(Some(state.created), |last| approvals.get(last).map(|it| self.time_of(it)));
-        let counted = approvals.iter().filter(|it| self.counts(it, &entitlement.approvers));
-        state.approvers = counted.map(|approval| approval.author.clone()).collect();
-        state.time = start.map(|start| (start, spec.duration.after(start)));
-        (state.approvals_needed, state.answer_by) = (Some(needed), (needed > 0).then_some(answer_by));
-        state.grounds.extend(approvals.iter().map(|approval| Ground::Identity(identity(&approval.author))));
+    /// Whoever can get a ServiceAccount's token or a node's certificate could else ask with one name and approve with
+    /// the other.
+    pub(super) fn may_act(&self, username: &Text, people: &People) -> bool {
+        !is_reserved(&Subject::user(username.clone())) || is_named(people, &identity(username), &self.inputs.resources)
+    }
 
-        // An approval may still come within the last second.
-        let lapse = answer_by.saturating_add(jiff::SignedDuration::from_secs(1)).unwrap_or(Timestamp::MAX);
-        let lapsed = || format!("it was not approved by {answer_by}");
-        match state.time {
-            Some((_, end)) if end <= now => {
-                state.enter(Phase::Expired, Some(end), format!("its time was over at {end}"))
-            }
-            None if lapse <= now => state.enter(Phase::Lapsed, Some(answer_by), lapsed()),
-            time => {
-                let changes = time.into_iter().flat_map(|(start, end)| [start, end]).chain([lapse]);
-                state.next_change = changes.filter(|time| *time > now).min();
-                state.grounds.extend(spec.namespace_names().cloned().map(Ground::Namespace));
-                state.grounds.extend(entitlement.scope.as_ref().map(|scope| Ground::Scope(scope.0.clone())));
-                state.grounds.push(Ground::Identity(identity(&spec.author)));
-                self.check_policy(state.created)?;
-                self.check_author(spec, entitlement)?;
-                self.check_extent(spec, entitlement).map_err(|cause| (Reason::BeyondEntitlement, cause))?;
-                match (time, needed.saturating_sub(state.approvers.len())) {
-                    (Some((start, end)), 0) if start <= now => {
-                        state.enter(Phase::Active, None, format!("in effect until {end}"))
-                    }
-                    (Some((start, _)), 0) => state.enter(Phase::Pending, None, format!("it starts at {start}")),
-                    _ if lapse <= now => state.enter(Phase::Lapsed, Some(answer_by), lapsed()),
-                    (_, missing) => {
-                        let mut message = format!("it waits for {} until {answer_by}", count(missing, "approval"));
-                        if let Some(void) = approvals.iter().find(|it| !state.approvers.contains(&it.author)) {
-                            message += &format!("; that of {} does not count", void.author);
-                        }
-                        state.enter(Phase::Pending, None, message);
-                    }
-                }
-            }
+    /// The AppUsers with this username that get nothing, and why.
+    pub(super) fn inactive_users(&self, username: &Text) -> impl Iterator<Item = (&Resource, Cause)> {
+        let Inputs { resources, settings, now, .. } = self.inputs;
+        let users = self.users.named(&identity(username)).filter_map(|name| resources.named(Kind::AppUser, name));
+        users.filter_map(|user| why_inactive(user, settings, *now).map(|why| (&**user, (why.reason, why.message))))
+    }
+
+    fn activate(&self, (start, end): (Timestamp, Timestamp), state: &mut RequestState) {
+        state.enter(Phase::Active, (Reason::Active, format!("in effect until {end}")));
+        (state.time, state.past.started) = (Some((start, end)), Some(start));
+        let second = Timestamp::from_second(self.inputs.now.as_second()).unwrap_or(start);
+        state.past.activated.get_or_insert(second.max(start));
+        state.past.history.started_by = state.approvers.iter().take(MOST_STARTERS).cloned().collect();
+    }
+
+    fn finish(&self, finish: Finish, doubted_since: Option<Timestamp>, state: &mut RequestState) {
+        let (Finish { phase, cause, at, evidence }, now) = (finish, self.inputs.now);
+        let (since, may_race) =
+            (doubted_since.unwrap_or(now), phase == Phase::Lapsed || !state.past.history.is_admitted);
+        let sure_at = since.saturating_add(BENEFIT_OF_DOUBT).unwrap_or(Timestamp::MAX);
+        let is_seen = if evidence == Evidence::Absent { self.sees_all() } else { self.inputs.is_whole() };
+        if evidence == Evidence::Certain || (is_seen && (!may_race || sure_at <= now)) {
+            return state.finish(phase, cause, at);
         }
+        state.enter(Phase::Pending, (Reason::Pending, format!("it is being checked: {}", cause.1)));
+        state.doubted_since = Some(since);
+        state.next_change = state.next_change.into_iter().chain([sure_at]).filter(|time| *time > now).min();
+    }
+
+    /// Its start and its end, if it may give access now.
+    fn follow(
+        &self,
+        request: &Resource,
+        decisions: &[&Decision],
+        state: &mut RequestState,
+    ) -> Result<Option<(Timestamp, Timestamp)>, Finish> {
+        let now = self.inputs.now;
+        let at = if state.past.history.is_admitted { now } else { state.created };
+        let refusal = |evidence| move |cause| Finish { phase: Phase::Refused, cause, at, evidence };
+        let invalid = || refusal(Evidence::Certain)((Reason::InvalidSpec, "the request is invalid".into()));
+        let spec = request.request().ok_or_else(invalid)?;
+        state
+            .grounds
+            .extend([Ground::Entitlement(spec.entitlement.0.clone()), Ground::Identity(identity(&spec.author))]);
+        state.grounds.extend(spec.namespace_names().cloned().map(Ground::Namespace));
+        if state.past.history.is_admitted && self.inputs.is_whole() {
+            let gone = spec.namespace_names().filter(|name| self.inputs.namespaces.get(name).is_none());
+            state.past.history.lost_namespaces.extend(gone.cloned());
+        }
+
+        let entitlement = self.entitlement(spec, state.created);
+        let start = entitlement.as_ref().ok().and_then(|entitlement| self.count(spec, entitlement, decisions, state));
+        // The end never moves, whatever becomes of the approvals.
+        let time = start.into_iter().chain(state.past.started).min().map(|start| (start, spec.duration.after(start)));
+        state.next_change = time.map(|(_, end)| end);
+        if let Some((_, end)) = time.filter(|(_, end)| *end <= now) {
+            state.time = time;
+            let cause = (Reason::Expired, format!("its time was over at {end}"));
+            return Err(Finish { phase: Phase::Expired, cause, at: end, evidence: Evidence::Certain });
+        }
+        if let Some((_, cause)) = self.inactive_users(&spec.author).next() {
+            return Err(refusal(Evidence::Present)(cause));
+        }
+        let entitlement = entitlement.map_err(refusal(Evidence::Absent))?;
+        Terms { judge: self, request, spec, entitlement }.check(state).map_err(refusal(Evidence::Present))?;
+        state.past.history.is_admitted |= self.inputs.are_requests_on();
+
+        match time.filter(|_| start.is_some()) {
+            // A clock that has gone back does not undo a start.
+            Some((start, _)) if start > now && state.past.started.is_none() => {
+                state.enter(Phase::Pending, (Reason::Pending, format!("it starts at {start}")));
+                state.next_change = Some(start);
+                Ok(None)
+            }
+            Some(time) => Ok(Some(time)),
+            None => self.wait(entitlement, state).map(|()| None),
+        }
+    }
+
+    /// When the count was complete, if it is.
+    fn count(
+        &self,
+        spec: &AppRequestSpec,
+        entitlement: &AppEntitlementSpec,
+        decisions: &[&Decision],
+        state: &mut RequestState,
+    ) -> Option<Timestamp> {
+        let (needed, times) = (entitlement.approvals(), tally::approvals(self, (spec, entitlement), decisions, state));
+        state.approvals_needed = Some(needed);
+        state.answer_by = (needed > 0).then(|| entitlement.answer_within().after(state.created));
+        needed.checked_sub(1).map_or(Some(state.created), |last| times.get(last).copied())
+    }
+
+    fn wait(&self, entitlement: &AppEntitlementSpec, state: &mut RequestState) -> Result<(), Finish> {
+        let answer_by = entitlement.answer_within().after(state.created);
+        // An approval may still come within the last second.
+        let lapse = answer_by.saturating_add(SignedDuration::from_secs(1)).unwrap_or(Timestamp::MAX);
+        let void = state.uncounted.first().map(|it| format!("; that of {} does not count: {}", it.author, it.message));
+        let void = void.unwrap_or_default();
+        if lapse <= self.inputs.now {
+            let cause = (Reason::Lapsed, format!("it was not approved by {answer_by}{void}"));
+            return Err(Finish { phase: Phase::Lapsed, cause, at: answer_by, evidence: Evidence::Absent });
+        }
+        let missing = count(entitlement.approvals().saturating_sub(state.approvers.len()), "approval");
+        state.enter(Phase::Pending, (Reason::Pending, format!("it waits for {missing} until {answer_by}{void}")));
+        state.next_change = state.next_change.into_iter().chain([lapse]).min();
         Ok(())
     }
 
-    fn entitlement(&self, spec: &AppRequestSpec, created: Timestamp) -> Result<&AppEntitlementSpec, Refusal> {
+    fn entitlement(&self, spec: &AppRequestSpec, created: Timestamp) -> Result<&AppEntitlementSpec, Cause> {
         let name = &spec.entitlement.0;
         // No suggestion: it would change with every entitlement that comes or goes.
         let resource = self.inputs.resources.named(Kind::AppEntitlement, name);
@@ -189,74 +232,6 @@ impl Judge<'_> {
             return Err((Reason::TooOld, format!("it is not newer than AppEntitlement {name}; ask again")));
         }
         resource.entitlement().ok_or_else(|| (Reason::EntitlementNotFound, format!("AppEntitlement {name} is invalid")))
-    }
-
-    fn check_policy(&self, created: Timestamp) -> Result<(), Refusal> {
-        match self.inputs.checked.requests.since.filter(|_| self.inputs.are_requests_on()) {
-            None => Err((Reason::AdmissionPolicyMissing, requests_are_off(self.inputs))),
-            Some(since) if created < since => {
-                let cause =
-                    format!("the admission policy for requests holds only since {since}, so this one may be forged");
-                Err((Reason::TooOld, format!("{cause}; ask again")))
-            }
-            Some(_) => Ok(()),
-        }
-    }
-
-    /// Whoever can get a ServiceAccount's token or a node's certificate could else ask with one name and approve with
-    /// the other.
-    fn may_act(&self, username: &Text, people: &People) -> bool {
-        !is_reserved(&Subject::user(username.clone())) || is_named(people, &identity(username), &self.inputs.resources)
-    }
-
-    fn counts(&self, approval: &Decision, approvers: &People) -> bool {
-        let Inputs { resources, settings, now, .. } = self.inputs;
-        let approver = identity(&approval.author);
-        let mut users = self.users.named(&approver).filter_map(|name| resources.named(Kind::AppUser, name));
-        !approval.is_terminating
-            && self.may_act(&approval.author, approvers)
-            && users.all(|user| why_inactive(user, settings, *now).is_none())
-    }
-
-    fn check_author(&self, spec: &AppRequestSpec, entitlement: &AppEntitlementSpec) -> Result<(), Refusal> {
-        let (people, author, resources) = (&entitlement.requesters, identity(&spec.author), &self.inputs.resources);
-        if !may_be_requester(people, &author, self.users, resources) || !self.may_act(&spec.author, people) {
-            let message = format!("the requesters of AppEntitlement {} do not name {}", spec.entitlement, spec.author);
-            return Err((Reason::NotARequester, message));
-        }
-        if entitlement.approvals() == 0 && spec.reason.as_ref().is_none_or(|reason| reason.trim().is_empty()) {
-            return Err((
-                Reason::NoReasonGiven,
-                "a request that needs no approval must give a reason; ask again".into(),
-            ));
-        }
-        Ok(())
-    }
-
-    fn check_extent(&self, spec: &AppRequestSpec, entitlement: &AppEntitlementSpec) -> Result<(), String> {
-        let (Inputs { settings, namespaces, .. }, name) = (self.inputs, &spec.entitlement);
-        let scope = entitlement.scope.as_ref().and_then(|scope| self.scopes.get(scope));
-        let is_outside = |wanted: &&Text| {
-            namespaces.get(wanted).is_none_or(|namespace| {
-                !(entitlement.cluster_wide
-                    || entitlement.namespaces.as_ref().is_some_and(|set| namespace.is_in(set))
-                    || scope.is_some_and(|scope| scope.namespaces.contains(*wanted)))
-            })
-        };
-        Err(if !settings.is_among(entitlement.clusters.as_ref()) {
-            format!("AppEntitlement {name} is not for this cluster: {}", settings.other_cluster())
-        } else if spec.role_ref != entitlement.role_ref {
-            format!("AppEntitlement {name} is for {}, not for {}", entitlement.role_ref, spec.role_ref)
-        } else if spec.duration > entitlement.max_duration {
-            format!("AppEntitlement {name} allows at most {}, not {}", entitlement.max_duration, spec.duration)
-        } else if spec.cluster_wide && !entitlement.cluster_wide {
-            format!("AppEntitlement {name} is not cluster-wide; name namespaces")
-        } else if let Some(outside) = spec.namespace_names().find(is_outside) {
-            // The same words for one that does not exist, since requesters need not be able to list namespaces.
-            format!("AppEntitlement {name} has no namespace {outside}")
-        } else {
-            return Ok(());
-        })
     }
 }
 

@@ -1,3 +1,8 @@
+mod endings;
+mod one_way;
+mod people;
+mod scene;
+
 use serde_json::{Value, json};
 
 use super::Surplus;
@@ -76,7 +81,8 @@ fn an_approval_after_the_deadline_starts_nothing() {
     ask(planner, "r", 0);
     assert_eq!(at(planner, "r", 600), (Phase::Pending, None));
     decide(planner, "r", "ben", "Approve", 601);
-    assert_eq!(at(planner, "r", 602), (Phase::Lapsed, None));
+    at(planner, "r", 602);
+    assert_eq!(at(planner, "r", 604), (Phase::Lapsed, None));
 }
 
 #[test]
@@ -97,9 +103,10 @@ fn the_end_stays_when_the_first_approval_stops_counting() {
 #[test]
 fn a_request_of_the_second_in_which_its_entitlement_was_made_gives_nothing() {
     let planner = &mut world(0);
-    ask(planner, "same", -9000);
+    feed(planner, "AppEntitlement", "e", Some(&json!({"created": -1, "spec": entitlement(0, "x")["spec"]})));
+    ask(planner, "same", -1);
     ask(planner, "r", 0);
-    assert_eq!([at(planner, "same", 0).0, at(planner, "r", 0).0], [Phase::Refused, Phase::Active]);
+    assert_eq!([at(planner, "r", 0).0, at(planner, "same", 2).0], [Phase::Active, Phase::Refused]);
     planner.set_checked(crate::model::inputs::CheckedRecords::since(seconds_from_now(1)));
     assert_eq!(at(planner, "r", 2).0, Phase::Refused);
 }
@@ -121,14 +128,15 @@ fn an_unreadable_decision_denies_unless_it_is_plainly_about_another_request() {
 }
 
 #[test]
-fn open_requests_past_the_oldest_twenty_are_refused_until_there_is_room() {
+fn open_requests_past_the_oldest_twenty_are_refused_for_good() {
     for (approvals, open) in [(1, Phase::Pending), (0, Phase::Active)] {
         let planner = &mut world(approvals);
         (0..22).rev().for_each(|number| ask(planner, &format!("r{number}"), number));
         assert_eq!(surplus(planner, 30, -1), ["r20", "r21"].map(|name| (name.to_owned(), Surplus::TooManyOpen)));
         assert_eq!([at(planner, "r19", 30).0, at(planner, "r20", 30).0], [open, Phase::Refused]);
         decide(planner, "r3", "ann", "Revoke", 31);
-        assert_eq!([at(planner, "r20", 31).0, at(planner, "r21", 31).0], [open, Phase::Refused]);
+        ask(planner, "r22", 31);
+        assert_eq!([at(planner, "r22", 31).0, at(planner, "r20", 31).0], [open, Phase::Refused]);
         assert_eq!(planner.plan().requests.get("r21").unwrap().reason, Reason::TooManyRequests);
     }
 }
@@ -151,5 +159,6 @@ fn of_too_many_finished_requests_those_that_gave_nothing_go_first() {
     let planner = &mut world(1);
     (0..1002).for_each(|number| ask(planner, &format!("r{number}"), number));
     decide(planner, "r0", "ben", "Approve", 1);
-    assert_eq!(surplus(planner, 9000, -1), ["r1", "r2"].map(|name| (name.to_owned(), Surplus::TooManyFinished)));
+    planner.settle(seconds_from_now(9000));
+    assert_eq!(surplus(planner, 9002, -1), ["r1", "r2"].map(|name| (name.to_owned(), Surplus::TooManyFinished)));
 }
