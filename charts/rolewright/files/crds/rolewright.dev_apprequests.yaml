@@ -86,6 +86,13 @@ spec:
                 - message: "must be an object's name: use lower-case letters, digits, '-' and '.', with a letter or digit at both ends"
                   rule: >-
                     self.matches('^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')
+              group:
+                description: >-
+                  The Group in the entitlement's `requesters` that you are in. Without it, the
+                  request ends when any Group leaves them, unless they name you.
+                maxLength: 512
+                minLength: 1
+                type: string
               namespaces:
                 description: Where, by exact names.
                 items:
@@ -101,7 +108,7 @@ spec:
                 maxLength: 1024
                 type: string
               roleRef:
-                description: The entitlement's role. If that changes, this request gives nothing.
+                description: The entitlement's role. If that changes, this request ends.
                 properties:
                   kind:
                     description: "`AppRole` (the default) or `ClusterRole`."
@@ -140,6 +147,10 @@ spec:
               observedGeneration: -1
             description: The state that the operator last saw.
             properties:
+              activatedAt:
+                description: When it first gave access. That is after `startedAt` if the operator was away.
+                format: date-time
+                type: string
               answerBy:
                 description: When a pending request lapses.
                 format: date-time
@@ -268,11 +279,84 @@ spec:
                   - message
                   type: object
                 type: array
+              finishedAt:
+                description: When it finished.
+                format: date-time
+                type: string
+              history:
+                description: "Until it is finished: what the operator must remember across a restart."
+                properties:
+                  admitted:
+                    description: It has been within its entitlement.
+                    type: boolean
+                  approverMarks:
+                    description: Hashes of the approvers that may have let someone approve.
+                    items:
+                      type: string
+                    type: array
+                  firstDigest:
+                    description: Its first `rulesDigest`.
+                    type: string
+                  lostNamespaces:
+                    description: >-
+                      Its namespaces that have been deleted. It gives nothing in a new one of that
+                      name.
+                    items:
+                      type: string
+                    type: array
+                  requesterMarks:
+                    description: Hashes of the requesters that may have let its author ask.
+                    items:
+                      type: string
+                    type: array
+                  startedBy:
+                    description: The usernames on whose approval it has been active.
+                    items:
+                      type: string
+                    type: array
+                  voidDecisions:
+                    description: The AppDecisions that will never count.
+                    items:
+                      type: string
+                    type: array
+                type: object
               mayGrant:
                 description: "Until it is finished: the AppRoles that the author may then grant."
                 items:
                   type: string
                 nullable: true
+                type: array
+              mayGrantRules:
+                description: "Until it is finished: the rules of those AppRoles, and of any that they may grant in turn."
+                items:
+                  description: A native RBAC rule.
+                  properties:
+                    apiGroups:
+                      description: API groups.
+                      items:
+                        type: string
+                      type: array
+                    nonResourceURLs:
+                      description: URL paths.
+                      items:
+                        type: string
+                      type: array
+                    resourceNames:
+                      description: Objects' names; absent means any.
+                      items:
+                        type: string
+                      type: array
+                    resources:
+                      description: Resources.
+                      items:
+                        type: string
+                      type: array
+                    verbs:
+                      description: Verbs.
+                      items:
+                        type: string
+                      type: array
+                  type: object
                 type: array
               namespaces:
                 description: The namespaces in which the author is given the role.
@@ -287,7 +371,7 @@ spec:
                 format: int64
                 type: integer
               phase:
-                description: "`Pending`, `Active`, `Denied`, `Revoked`, `Expired`, `Lapsed` or `Refused`."
+                description: "`Pending`, `Active`, `Denied`, `Revoked`, `Expired`, `Lapsed` or `Refused`. All but the first two are final."
                 enum:
                 - Pending
                 - Active
@@ -314,7 +398,7 @@ spec:
                   type: object
                 type: array
               risks:
-                description: "Until it is finished: rights that are worth more than they look."
+                description: "Until it is finished: rights that are worth more than they look, also among those that the author may grant."
                 items:
                   description: A right that is worth more than it looks.
                   properties:
@@ -362,6 +446,9 @@ spec:
                   type: object
                 nullable: true
                 type: array
+              rulesDigest:
+                description: "Until it is finished: stands for all that it gives. An approval repeats it."
+                type: string
               startedAt:
                 description: When its time began.
                 format: date-time
@@ -377,6 +464,30 @@ spec:
                   Whether a list was cut to keep the status small. The command line has the whole
                   answer.
                 type: boolean
+              uncounted:
+                description: "Until it is finished: the decisions that do not count, and why."
+                items:
+                  description: A decision that does not count.
+                  properties:
+                    author:
+                      description: Who made it.
+                      type: string
+                    message:
+                      description: The cause, and what to do.
+                      type: string
+                    name:
+                      description: The AppDecision.
+                      type: string
+                    reason:
+                      description: The cause, in one word.
+                      type: string
+                  required:
+                  - name
+                  - author
+                  - reason
+                  - message
+                  type: object
+                type: array
               warnings:
                 description: What may be a mistake, but does not keep the resource from being Ready.
                 items:
@@ -392,6 +503,11 @@ spec:
                   - reason
                   - message
                   type: object
+                type: array
+              withheldNamespaces:
+                description: "Until it is finished: the namespaces that were asked for, and that a limit keeps out or that have been deleted."
+                items:
+                  type: string
                 type: array
             type: object
         required:
