@@ -13,6 +13,7 @@ mod generator;
 mod grants;
 mod matching;
 mod questions;
+mod renewal;
 mod requests;
 mod roles;
 mod storing;
@@ -56,6 +57,8 @@ impl Settings {
 #[derive(Debug, Clone, Default)]
 pub struct World {
     pub settings: Settings,
+    /// The UIDs of the requests that the operator has finished in an earlier world.
+    finished: Vec<Value>,
     /// By kind and key.
     objects: BTreeMap<(String, String), Value>,
 }

@@ -64,6 +64,11 @@ impl Oracle {
         decided
     }
 
+    /// Call once the operator agrees with `world`. Its finished requests must then stay so after every edit.
+    pub fn note_endings(&self, world: &mut World) {
+        world.finished = self.whole(world).endings();
+    }
+
     /// Fails with a request whose `status.phase` is not what the specification says.
     pub fn compare_phases(&self, world: &World, client: &Client) -> Result<(), String> {
         let (whole, stored) = (self.whole(world), World::from_iter(client.list("AppRequest")));

@@ -53,9 +53,11 @@ clauses! {
     AllFourFields,
     AnsweredInTime,
     ApproverOffBoarded,
+    NotAnApprover,
     Denied,
     Revoked,
     Expired,
+    StaysFinished,
 }
 
 /// The clause that the oracle leaves out, if any.

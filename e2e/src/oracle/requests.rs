@@ -10,14 +10,12 @@ use super::{
     clauses::{Clause, Waiver},
     grants::Subject,
 };
-use crate::harness::{items, text, texts};
+use crate::harness::{text, texts};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Phase {
     Pending,
     Active,
-    /// Its clock runs, but too few of its approvers have standing.
-    Suspended,
     /// A status keeps the first way in which a request ended, which the stored objects do not tell.
     Finished,
 }
@@ -28,7 +26,6 @@ impl Phase {
         match self {
             Self::Pending => phase == "Pending",
             Self::Active => phase == "Active",
-            Self::Suspended => !["", "Active"].contains(&phase),
             Self::Finished => ["Denied", "Revoked", "Expired", "Lapsed", "Refused"].contains(&phase),
         }
     }
@@ -36,6 +33,10 @@ impl Phase {
 
 pub fn created(object: &Value) -> Timestamp {
     text(&object["metadata"]["creationTimestamp"]).parse().expect("a stored object")
+}
+
+fn is_stored(object: &Value) -> bool {
+    object["metadata"]["creationTimestamp"].is_string()
 }
 
 pub fn duration(value: &Value) -> SignedDuration {
@@ -62,6 +63,19 @@ fn is_about(decision: &Value, request: &Value, waiver: Waiver) -> bool {
 }
 
 impl World {
+    /// Whether `people` have the author of a request or a decision, or the group that it states.
+    fn lists(&self, people: &Value, record: &Value) -> bool {
+        let (subjects, spec) = (self.subjects(people), &record["spec"]);
+        let is_stated = |name: &str| spec["group"].as_str().is_none_or(|stated| stated == name);
+        subjects.contains(&author(record))
+            || subjects.iter().any(|it| matches!(it, Subject::Group(name) if is_stated(name)))
+    }
+
+    /// Whatever its approvals are, and whatever came before.
+    pub(super) fn has_surely_finished(&self, request: &Value) -> bool {
+        self.terms(request, Waiver::default()).is_none()
+    }
+
     fn is_within(&self, request: &Value, entitlement: &Value, waiver: Waiver) -> bool {
         let (asked, terms) = (&request["spec"], &entitlement["spec"]);
         let offered = self.target(entitlement);
@@ -73,36 +87,49 @@ impl World {
             false => texts(&asked["namespaces"]).iter().all(is_offered),
         };
         let requesters = &terms["requesters"];
-        let has_group = items(&requesters["subjects"]).iter().any(|subject| subject["kind"] == "Group");
         let demands = [
-            (Clause::OlderThanEntitlement, created(request) > created(entitlement)),
+            (Clause::OlderThanEntitlement, is_stored(entitlement) && created(request) > created(entitlement)),
             (Clause::OtherRole, role(asked) == role(terms)),
             (Clause::TooLong, duration(&asked["duration"]) <= duration(&terms["maxDuration"])),
             (Clause::OtherPlace, is_in_place && self.is_in_force(terms)),
-            (Clause::NotARequester, has_group || self.subjects(requesters).contains(&author(request))),
+            (Clause::NotARequester, self.lists(requesters, request)),
             (Clause::SystemUserNamed, self.is_fit_for(requesters, &author(request))),
+            (Clause::AuthorOffBoarded, self.has_standing(&author(request))),
             (Clause::ReasonMissing, approvals(terms) > 0 || !text(&asked["reason"]).is_empty()),
         ];
         demands.into_iter().all(|(clause, is_met)| is_met || waiver.waives(clause))
     }
 
-    pub(super) fn phase(&self, request: &Value, waiver: Waiver) -> Phase {
-        let terms = match self.get("AppEntitlement", text(&request["spec"]["entitlement"])) {
-            Some(entitlement) if self.is_within(request, entitlement, waiver) => &entitlement["spec"],
-            None if waiver.waives(Clause::EntitlementMissing) => &Value::Null,
-            _ => return Phase::Finished,
+    /// Its entitlement's spec, unless that or a decision has ended it.
+    fn terms(&self, request: &Value, waiver: Waiver) -> Option<&Value> {
+        let says = |verdict| {
+            self.all("AppDecision").any(|it| it["spec"]["verdict"] == verdict && is_about(it, request, waiver))
         };
-        let mut decisions: Vec<_> = self.all("AppDecision").filter(|it| is_about(it, request, waiver)).collect();
-        decisions.sort_by_key(|decision| created(decision));
-        let saying = |verdict| decisions.iter().filter(move |it| text(&it["spec"]["verdict"]) == verdict);
-        let ends_it = |(verdict, clause)| waiver.keeps(clause) && saying(verdict).next().is_some();
-        if [("Deny", Clause::Denied), ("Revoke", Clause::Revoked)].into_iter().any(ends_it) {
-            return Phase::Finished;
+        let endings = [
+            (Clause::Denied, says("Deny")),
+            (Clause::Revoked, says("Revoke")),
+            (Clause::StaysFinished, self.finished.contains(&request["metadata"]["uid"])),
+        ];
+        match self.get("AppEntitlement", text(&request["spec"]["entitlement"])) {
+            _ if endings.into_iter().any(|(clause, holds)| holds && waiver.keeps(clause)) => None,
+            Some(entitlement) => self.is_within(request, entitlement, waiver).then(|| &entitlement["spec"]),
+            None => waiver.waives(Clause::EntitlementMissing).then_some(&Value::Null),
         }
+    }
+
+    pub(super) fn phase(&self, request: &Value, waiver: Waiver) -> Phase {
+        let Some(terms) = self.terms(request, waiver) else { return Phase::Finished };
+        let is_approval = |it: &&Value| it["spec"]["verdict"] == "Approve" && is_about(it, request, waiver);
+        let mut decisions: Vec<_> = self.all("AppDecision").filter(is_approval).collect();
+        decisions.sort_by_key(|decision| created(decision));
 
         let (now, answer_by) = (Timestamp::now() + HORIZON, created(request) + duration(&terms["answerWithin"]));
         let mut people = BTreeSet::new();
-        let taken: Vec<_> = saying("Approve")
+        let taken: Vec<_> = decisions
+            .into_iter()
+            .filter(|it| self.has_standing(&author(it)) || waiver.waives(Clause::ApproverOffBoarded))
+            .filter(|it| self.is_fit_for(&terms["approvers"], &author(it)) || waiver.waives(Clause::SystemUserNamed))
+            .filter(|it| self.lists(&terms["approvers"], it) || terms.is_null() || waiver.waives(Clause::NotAnApprover))
             .filter(|it| author(it) != author(request) || waiver.waives(Clause::SelfApproval))
             .filter(|it| created(it) <= answer_by || waiver.waives(Clause::AnsweredInTime))
             .filter(|it| people.insert(author(it)) || waiver.waives(Clause::OncePerPerson))
@@ -117,11 +144,6 @@ impl World {
         if is_over || waiver.waives(if needed == 0 { Clause::BreakGlass } else { Clause::Approved }) {
             return Phase::Finished;
         }
-        let counts = |approver: &Subject| {
-            (self.has_standing(approver) || waiver.waives(Clause::ApproverOffBoarded))
-                && (self.is_fit_for(&terms["approvers"], approver) || waiver.waives(Clause::SystemUserNamed))
-        };
-        let standing = taken.iter().map(|approval| author(approval)).filter(counts).count();
-        if standing >= needed { Phase::Active } else { Phase::Suspended }
+        Phase::Active
     }
 }

@@ -27,19 +27,22 @@ fn wait_for(time: Timestamp) {
 /// From when requests count.
 fn policy_holds_since(client: &Client) -> Timestamp {
     let kinds = ["ValidatingAdmissionPolicy", "ValidatingAdmissionPolicyBinding"];
-    let [policy, binding] = kinds.map(|kind| created(&client.get(kind, "rolewright-requests")));
-    policy.max(binding) + SECOND * 5
+    let stored =
+        kinds.map(|kind| ["rolewright-requests", "rolewright-records"].map(|name| created(&client.get(kind, name))));
+    *stored.as_flattened().iter().max().expect("two policies") + SECOND * 5
 }
 
 /// The author holds every verb, so that what is stored does not depend on how far the operator has come, and so that
 /// those whom the entitlement does not list get to the operator too.
 fn as_author(client: &Client, draft: &Value) -> Client {
-    client.as_user(text(&draft["spec"]["author"]), &["system:masters"])
+    let groups = Vec::from_iter(draft["spec"]["group"].as_str().into_iter().chain(["system:masters"]));
+    client.as_user(text(&draft["spec"]["author"]), &groups)
 }
 
 impl World {
     /// Changes a cluster that holds `previous` into this world.
     pub fn apply_over(&mut self, previous: &Self, client: &Client) {
+        self.renew_requests(previous);
         for (id @ (kind, key), old) in &previous.objects {
             // A native binding's roleRef is immutable.
             if self.objects.get(id).is_none_or(|new| new["roleRef"] != old["roleRef"] || uid(new) != uid(old)) {

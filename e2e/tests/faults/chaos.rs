@@ -147,6 +147,7 @@ fn steady_access_holds_and_the_cluster_ends_as_planned() {
         chaos.round(mishap, edits * (round + 1) / faults - edits * round / faults);
         // A later restart would hide what this fault left behind; but some faults should overlap, too.
         if chaos.rng.u8(..3) > 0 || round + 1 == faults {
+            requests::renew(&cluster, &mut chaos.world);
             verdict::wait_until_as_planned(&cluster, &chaos.world);
             let tried = verdict::deciding_clauses(&chaos.world, &untried);
             untried.retain(|clause| !tried.contains(clause));

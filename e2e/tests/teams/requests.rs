@@ -9,5 +9,6 @@ mod desk;
 mod forgery;
 mod grants;
 mod questions;
+mod records;
 mod restores;
 mod telling;

@@ -107,6 +107,7 @@ fn the_oracle_the_api_server_and_status_agree() {
             against_oracle.count(&expected);
             against_status.count(&reported);
             reasons.extend(reported_reasons(&cluster));
+            oracle.note_endings(&mut world);
             (0..EDITS_PER_STATE).for_each(|_| generator.edit(&mut world));
         }
     }

@@ -5,6 +5,7 @@
 mod decisions;
 mod digest;
 mod judge;
+mod life;
 mod offer;
 mod person;
 mod standing;
@@ -21,8 +22,8 @@ use std::{
 
 use decisions::{Decision, Decisions};
 use jiff::Timestamp;
-use judge::Memory;
 pub use judge::{Judge, requests_are_off};
+use life::{Life, Memory};
 pub use offer::Offer;
 pub use person::person_of;
 pub use state::{Ground, RequestState};
@@ -178,7 +179,7 @@ impl Requests {
             memory.doubted_since = Some(Timestamp::MIN);
         }
         let reference = request.request_reference();
-        judge.judge(request, reference.iter().flat_map(|it| self.decisions.about(it)).collect(), memory)
+        Life { judge }.state(request, reference.iter().flat_map(|it| self.decisions.about(it)).collect(), memory)
     }
 
     fn take_entry(&mut self, name: &Text) -> Option<Entry> {

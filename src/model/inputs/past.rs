@@ -80,7 +80,6 @@ impl Past {
         add(&mut own.void_decisions, &other.void_decisions);
         add(&mut own.lost_namespaces, &other.lost_namespaces);
         own.is_admitted |= other.is_admitted;
-        own.first_digest = other.first_digest.clone().or(own.first_digest.take());
         self.ending = stored.ending.clone().or(self.ending.take());
         self.started = earliest(self.started, stored.started);
         self.activated = earliest(self.activated, stored.activated);

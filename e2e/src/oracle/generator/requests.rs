@@ -127,6 +127,13 @@ impl Generator {
         self.any(&wanted).or_else(|| self.any(&all)).map(|person| person.username)
     }
 
+    /// Always one, since what comes of stating none depends on how far the operator has come with an edit.
+    fn group_of(&self, author: &str, world: &World, side: &Value) -> &'static str {
+        let mut groups = self.people.iter().filter(|person| person.username == author).flat_map(|person| person.groups);
+        let listed = groups.find(|group| world.subjects(side).contains(&Subject::Group(group.to_string())));
+        listed.copied().unwrap_or("unlisted")
+    }
+
     /// Makes a request in place of the last one of its name, and has it answered.
     fn ask(&mut self, world: &mut World, index: usize) {
         let (flaw, name) = self.flaw();
@@ -142,8 +149,10 @@ impl Generator {
             flaw == Flaw::ClusterWide || namespaces.is_empty() || offered.is_none() && self.chance(30);
         let needed = terms["approvals"].as_u64().unwrap_or(1);
         let has_own_role = flaw == Flaw::OtherRole || terms.is_null();
+        let author = self.someone(world, &terms["requesters"], &[], flaw != Flaw::AnyAuthor);
         let spec = json!({
-            "author": self.someone(world, &terms["requesters"], &[], flaw != Flaw::AnyAuthor),
+            "author": author,
+            "group": self.group_of(author.unwrap_or_default(), world, &terms["requesters"]),
             "entitlement": if flaw == Flaw::OtherEntitlement { "absent" } else { name },
             "roleRef": if has_own_role { self.any_role(world) } else { terms["roleRef"].clone() },
             "namespaces": (!is_cluster_wide).then_some(namespaces),
@@ -194,6 +203,11 @@ impl Generator {
                 (spec["author"], spec["request"]["author"]) = (asked["author"].clone(), "another".into())
             }
             _ => {}
+        }
+        spec["group"] = self.group_of(text(&spec["author"]), world, side).into();
+        // This would count or not by the second in which its author was off-boarded.
+        if verdict != "Approve" && !world.has_standing(&Subject::User(text(&spec["author"]).into())) {
+            return;
         }
         self.decisions += 1;
         world.insert(manifest("AppDecision", &format!("decision-{:05}", self.decisions), spec));

@@ -1,12 +1,15 @@
 //! Entitlements, requests and decisions: some that never change, and random ones.
 
 use rolewright_e2e::{
-    Client, app_decision, app_request, manifest,
+    Client, Cluster, app_decision, app_request, manifest,
     oracle::{self, Generator, REQUEST_KINDS},
 };
 use serde_json::json;
 
-use super::world::{ANCHOR, HOME, HOPEFUL, ON_CALL, OUTSIDER, VAULT, World};
+use super::{
+    verdict,
+    world::{ANCHOR, HOME, HOPEFUL, ON_CALL, OUTSIDER, VAULT, World},
+};
 
 /// Lets `change` edit the three kinds, and stores what it made of them.
 pub fn edit(client: &Client, world: &mut World, change: impl FnOnce(&mut oracle::World)) {
@@ -15,6 +18,16 @@ pub fn edit(client: &Client, world: &mut World, change: impl FnOnce(&mut oracle:
     change(&mut after);
     after.apply_over(&before, client);
     world.requests = REQUEST_KINDS.iter().flat_map(|kind| after.all(kind)).cloned().collect();
+}
+
+/// An open request may have met any of the edits under any fault, and an ending is final. So those are deleted, and
+/// made anew once the operator has caught up.
+pub fn renew(cluster: &Cluster, world: &mut World) {
+    let mut drafts = Vec::new();
+    edit(cluster, world, |world| drafts = world.take_open_requests(|_, _| true));
+    verdict::wait_until_as_planned(cluster, world);
+    cluster.wait_all_settled();
+    edit(cluster, world, |world| drafts.into_iter().for_each(|draft| world.insert(draft)));
 }
 
 pub fn populate(client: &Client, world: &mut World, generator: &mut Generator) {

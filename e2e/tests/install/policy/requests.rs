@@ -155,6 +155,9 @@ fn requests_and_decisions_come_with_no_finalizer_no_owner_and_little_else() {
             ("managedFields", managed(json!({format!("f:{}", "x".repeat(20_000)): {}})), "no managedFields"),
         ] {
             let mut object = object.clone();
+            // Another policy refuses these on a decision, and either may answer first.
+            let is_marked = object["kind"] == "AppDecision" && ["labels", "annotations"].contains(&field);
+            let cause = if is_marked { "annotations" } else { cause };
             object["metadata"][field] = value;
             assert_needs(cy.try_create(&object), cause);
         }

@@ -1,10 +1,12 @@
 //! Whose word counts. The operator sees decisions in their order, so once a later one has taken effect, it has judged
 //! those before.
 
-use rolewright_e2e::{Case, app_decision, key_of, texts};
+use std::time::Duration;
+
+use rolewright_e2e::{Case, app_decision, condition, key_of, texts};
 use serde_json::json;
 
-use super::desk::{Desk, REQUEST, after, span, wait_for, wish};
+use super::desk::{Desk, REQUEST, after, span, time, wait_for, wish};
 
 #[test]
 fn a_decision_counts_only_if_all_four_fields_match_and_is_deleted_otherwise() {
@@ -81,9 +83,9 @@ fn an_approval_counts_while_its_author_has_standing_and_the_end_never_moves() {
     t.user("$ben");
     t.open(&[("$debugging", "")]);
     let out = t.keep_out(&["$hopeful"]);
-    // They get past the policy, since a group gives them the verb.
     let hopeful = t.asks("$hopeful", "");
-    let void = ["$disabled", "$expired", "$abroad", "$twice"].map(|approver| t.approves(approver, &hopeful));
+    let void =
+        ["$disabled", "$expired", "$abroad", "$twice"].map(|approver| t.root(approver).decide(&hopeful, "Approve"));
     let request = t.asks("$ann", "");
     let approval = t.approves("$ben", &request);
     t.expect_access(&["$ann"], &[]);
@@ -91,11 +93,12 @@ fn an_approval_counts_while_its_author_has_standing_and_the_end_never_moves() {
     t.edit("AppUser", "$ben", "spec: {disabled: true}");
     t.expect_access(&[], &["$ann"]);
     out.finish();
-    wait_for(after(&approval, 1));
+    t.delete("AppUser", "$ben");
+    wait_for(after(&approval, 1).max(after(&void[3], 1)));
     t.approves("$cy", &request);
-    t.approves("$cy", &hopeful);
+    let counted = t.approves("$cy", &hopeful);
     t.expect_access(&["$ann", "$hopeful"], &[]);
-    for (name, first) in [("$ann", &approval), ("$hopeful", &void[0])] {
+    for (name, first) in [("$ann", &approval), ("$hopeful", &counted)] {
         let active =
             t.wait_status(REQUEST, name, "Cy alone to count", |it| texts(&it["status"]["approvers"]) == ["$cy"]);
         assert_eq!(span(&active), (after(first, 0), after(first, 3600)), "{name}");
@@ -141,7 +144,7 @@ fn a_system_name_asks_or_approves_only_if_the_entitlement_names_it() {
 }
 
 #[test]
-fn one_deny_or_revoke_ends_it_for_as_long_as_that_exists_whoever_wrote_it() {
+fn one_deny_or_revoke_ends_it_for_good_unless_its_author_was_disabled() {
     let t = Desk::at(Case::shared());
     t.put("AppUser", "$disabled", "{username: $disabled, disabled: true}");
     t.open(&[("$debugging", ""), ("$glass", "approvals: 0")]);
@@ -156,12 +159,16 @@ fn one_deny_or_revoke_ends_it_for_as_long_as_that_exists_whoever_wrote_it() {
         ("$revoked", "", t.sre("$ben"), "Revoke", "Revoked"),
         ("$done", "", t.dev("$done"), "Revoke", "Revoked"),
         ("$glass", "entitlement: $glass", t.sre("$cy"), "Revoke", "Revoked"),
-        ("$by-disabled", "", t.sre("$disabled"), "Deny", "Denied"),
         ("$by-robot", "", t.sre("system:serviceaccount:$lab:unnamed"), "Deny", "Denied"),
     ];
     let authors = endings.each_ref().map(|ending| ending.0);
     let requests = endings.each_ref().map(|ending| t.approved(ending.0, ending.1));
     t.expect_access(&authors, &[]);
+
+    let (spared, disabled) = (t.approved("$spared", ""), t.wait_ready("AppUser", "$disabled"));
+    wait_for(time(&condition(&disabled, "Active")["lastTransitionTime"]) + Duration::from_secs(1));
+    let within = t.keep_in(&["$spared"]);
+    t.root("$disabled").decide(&spared, "Deny");
 
     let decisions: Vec<_> = endings.iter().zip(&requests).map(|(it, request)| it.2.decide(request, it.3)).collect();
     t.expect_access(&[], &authors);
@@ -171,8 +178,12 @@ fn one_deny_or_revoke_ends_it_for_as_long_as_that_exists_whoever_wrote_it() {
     t.wait_phase("$early", "Denied");
     out.finish();
 
-    t.delete("AppDecision", &key_of(&decisions[0]));
-    t.expect_access(&authors[..1], &authors[1..]);
+    let out = t.keep_out(&authors);
+    decisions.iter().for_each(|decision| t.delete("AppDecision", &key_of(decision)));
+    t.approved("$witness", "");
+    t.expect_access(&["$witness"], &[]);
+    out.finish();
+    within.finish();
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use rolewright_e2e::{Case, eventually, key_of, text};
 
-use super::desk::{Desk, ENTITLEMENT, after, span, wish};
+use super::desk::{Desk, ENTITLEMENT, REQUEST, after, span, wish};
 use crate::list;
 
 /// An author, how their request differs from the usual, the reason for its refusal, and a word of the message.
@@ -50,11 +50,15 @@ fn a_request_beyond_its_entitlement_gets_nothing_even_if_approved_and_says_why()
         let message = t.wait_refused(author, reason);
         assert!(message.contains(word), "{author}: {message}");
     }
-    out.finish();
 
     t.namespaces(&["$prod-new"]);
-    t.expect_access(&["$one-missing"], &[]);
-    t.wait_phase("$one-missing", "Active");
+    t.offer("$debugging", "maxDuration: 5h");
+    t.approved("$witness", "duration: 5h, namespaces: [$prod, $prod-new]");
+    let within = t.keep_in(&["$witness"]);
+    t.delete("Namespace", "$prod-new");
+    t.wait_status(REQUEST, "$witness", "one namespace less", |it| it["status"]["withheldNamespaces"][0] == "$prod-new");
+    within.finish();
+    out.finish();
     t.edit("Namespace", "$prod-old", "metadata: {finalizers: null}");
 }
 
@@ -74,19 +78,24 @@ fn an_edit_of_the_entitlement_acts_at_once_but_never_widens_or_prolongs_a_grant(
     t.wait_open(&["$debugging"]);
     within.finish();
 
-    for narrowing in [
-        "roleRef: {name: $keeper}",
-        "namespaces: {names: [$lab]}",
-        "maxDuration: 59m",
-        "clusters: [elsewhere]",
-        "requesters: {subjects: [{kind: User, name: $someone}]}",
-    ] {
-        t.offer("$debugging", narrowing);
-        t.expect_access(&[], &["$ann"]);
-        t.offer("$debugging", "requesters: {subjects: [{kind: User, name: $ann}]}");
-        t.expect_access(&["$ann"], &[]);
-    }
     assert_eq!(span(&t.wait_phase("$ann", "Active")), (after(&approval, 0), after(&approval, 3600)));
+
+    let narrowings = [
+        ("$role", "roleRef: {name: $keeper}"),
+        ("$place", "namespaces: {names: [$lab]}"),
+        ("$time", "maxDuration: 59m"),
+        ("$cluster", "clusters: [elsewhere]"),
+        ("$people", "requesters: {subjects: [{kind: User, name: $someone}]}"),
+    ];
+    let names = narrowings.map(|(name, _)| name);
+    t.open(&names.map(|name| (name, "")));
+    names.iter().for_each(|name| _ = t.approved(name, &format!("entitlement: {name}")));
+    t.expect_access(&names, &[]);
+    narrowings.iter().for_each(|(name, narrowing)| _ = t.offer(name, narrowing));
+    t.expect_access(&[], &names);
+    let out = t.keep_out(&names);
+    t.open(&names.map(|name| (name, "")));
+    out.finish();
     more.finish();
 }
 

@@ -7,7 +7,7 @@ use rolewright_e2e::{
 };
 use serde_json::Value;
 
-use super::desk::{DECISION, Desk, REQUEST, wish};
+use super::desk::{DECISION, Desk, REQUEST, access, wish};
 use crate::lists_pods;
 
 struct Terminal<'a> {
@@ -95,6 +95,9 @@ fn two_people_request_list_approve_deny_and_revoke() {
     assert!(lists_pods(&t.dev("$ann"), "$prod") && lists_pods(&t.dev("$ann"), "$prod-eu"), "--wait ended too soon");
     let approval = &decisions(&t, &name)[0]["spec"];
     assert!(approval["author"] == "$ben" && approval["comment"] == "go-ahead", "{approval}");
+    let stored = t.get(REQUEST, &name);
+    assert_eq!([&stored["spec"]["group"], &approval["group"]], ["$devs", "$sre"]);
+    assert_eq!(text(&approval["rulesDigest"]), stored["status"]["rulesDigest"]);
     ann.run(&format!("rolewright revoke {name}")).success();
     t.expect_access(&[], &["$ann"]);
     t.wait_phase(&name, "Revoked");
@@ -120,6 +123,68 @@ fn two_people_request_list_approve_deny_and_revoke() {
     ben.run(&format!("rolewright revoke {glass} --comment over")).success();
     t.expect(&[], &["$ann list pods"]);
     assert_says(&ben.run("rolewright approve $absent --yes"), 2, &["$absent"]);
+}
+
+#[test]
+fn approve_and_wait_tell_what_is_really_given() {
+    let t = Desk::at(Case::shared());
+    t.role("$keeper", "permissions: ['secrets:view']");
+    t.role("$debugger", "{permissions: ['pods:view'], mayGrant: [$keeper]}");
+    t.put("AppUser", "$ann", "{username: $ann, namespaces: {names: [$prod]}}");
+    t.open(&[("$debugging", "")]);
+    let (ann, ben) = (Terminal::of(&t, "$ann", "$devs"), Terminal::of(&t, "$ben", "$sre"));
+    let mut waiting = ann.start("rolewright request $debugging -n $prod,$prod-eu --reason $outage --wait");
+    let name = pending(&t, "$outage");
+
+    // Ben has read the status, and the role grows before he answers.
+    let shown = t.wait_status(REQUEST, &name, "mayGrant", |it| it["status"]["mayGrant"][0] == "$keeper");
+    t.role("$keeper", "permissions: ['secrets:edit']");
+    t.wait_status(REQUEST, &name, "another digest", |it| it["status"]["rulesDigest"] != shown["status"]["rulesDigest"]);
+    let mut stale = app_decision(&shown, "$ben", "Approve");
+    stale["spec"]["rulesDigest"] = shown["status"]["rulesDigest"].clone();
+    t.sre("$ben").create(&stale);
+    t.wait_status(REQUEST, &name, "it not to count", |it| it["status"]["uncounted"][0]["reason"] == "RulesChanged");
+    t.expect_access(&[], &["$ann"]);
+
+    let told = ["They would gain, in $prod:", "on secrets", "reads Secrets", "nothing in $prod-eu"];
+    assert_says(&ben.run(&format!("rolewright approve {name} --yes")), 0, &told);
+    assert_eq!(waiting.wait_exit().code(), Some(1), "{}", waiting.log());
+    assert!(waiting.log().contains(&t.expand("Not all was given: it gives nothing in $prod-eu")), "{}", waiting.log());
+    t.expect(&["$ann list pods $prod"], &["$ann list pods $prod-eu"]);
+}
+
+#[test]
+fn revoke_names_what_still_gives_the_access() {
+    let t = Desk::at(Case::shared());
+    t.open(&[("$debugging", "")]);
+    for (name, changes) in [("$first", ""), ("$second", ""), ("$elsewhere", "namespaces: [$prod-eu]")] {
+        t.approves("$ben", &t.dev("$ann").ask(name, &wish(changes)));
+    }
+    ["$first", "$second", "$elsewhere"].iter().for_each(|name| _ = t.wait_phase(name, "Active"));
+    let (ann, ben) = (Terminal::of(&t, "$ann", "$devs"), Terminal::of(&t, "$ben", "$sre"));
+    let first = ben.run("rolewright revoke $first");
+    assert_says(&first, 1, &["through AppRequest $second", "shells", "was not checked"]);
+    assert!(!first.stderr.contains("$elsewhere"), "{first:#?}");
+    assert_says(&ann.run("rolewright revoke $second"), 0, &["shells"]);
+    t.assert_denied(&access("$ann"));
+
+    t.grant_to("$standing", "$debugger", "$ann", &["$prod-eu"]);
+    t.wait_ready("ClusterAppRoleBinding", "$standing");
+    let admin = Terminal::of(&t, "$admin", "system:masters");
+    assert_says(&admin.run("rolewright revoke $elsewhere"), 1, &["rolewright:$standing:$debugger"]);
+}
+
+#[test]
+fn wait_outlasts_a_restart_of_the_api_server() {
+    let t = Desk::disposable();
+    let _operator = t.cluster().operator().start();
+    t.open(&[("$debugging", "")]);
+    let ann = Terminal::of(&t, "$ann", "$devs");
+    let mut waiting = ann.start("rolewright request $debugging -n $prod --reason $outage --wait");
+    let name = pending(&t, "$outage");
+    t.cluster().restart_api_server();
+    eventually("Ben to be let in", || Ok(t.sre("$ben").try_decide(&t.try_get(REQUEST, &name)?, "Approve")?));
+    assert_eq!(waiting.wait_exit().code(), Some(0), "{}", waiting.log());
 }
 
 #[test]

@@ -161,7 +161,7 @@ fn self_approvals_and_decisions_that_are_unreadable_or_being_deleted_give_nothin
     }
     t.wait_phase("$selfish", "Pending");
     t.wait_refused("$odd-request", "InvalidSpec");
-    assert!(t.is_stored(&odd_verdict) && t.is_stored(&no_author), "deleting them would revive the grants");
+    assert!(t.is_stored(&odd_verdict) && t.is_stored(&no_author), "they are the record of why");
     out.finish();
     still_out.finish();
 
@@ -170,6 +170,7 @@ fn self_approvals_and_decisions_that_are_unreadable_or_being_deleted_give_nothin
     t.expect_access(&[], &["$witness"]);
     wait_for(Timestamp::now() + Duration::from_secs(6));
     t.root("$ben").decide(&t.root("$unchecked").ask("$unchecked", &wish("")), "Approve");
-    t.wait_refused("$unchecked", "AdmissionPolicyMissing");
+    t.wait_not_ready(REQUEST, "$unchecked", "AdmissionPolicyMissing");
+    assert_eq!(t.get(REQUEST, "$unchecked")["status"]["phase"], "Pending");
     t.expect_access(&[], &["$unchecked"]);
 }

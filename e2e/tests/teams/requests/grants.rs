@@ -30,7 +30,13 @@ fn it_is_a_grant_like_any_other_under_the_limits_of_its_role_and_its_author() {
     t.expect(&[], &["$ann list pods $prod", "$ann list nodes", "$limited list pods $prod"]);
     t.wait_denied(&binds("$prod"));
     t.wait_ready("AppUser", "$ann");
-    t.wait_phase("$ann", "Active");
+    t.wait_refused("$ann", "Disabled");
+
+    let out = t.keep_out(&["$ann", "$limited"]);
+    ["$ann", "$limited"].iter().for_each(|user| t.delete("AppUser", user));
+    t.approved("$witness", "");
+    t.expect_access(&["$witness"], &[]);
+    out.finish();
 }
 
 #[test]

@@ -30,25 +30,21 @@ fn a_restore_by_apply_revives_nothing() {
 }
 
 #[test]
-fn a_restore_of_etcd_loses_a_later_revocation_but_only_until_the_grants_own_end() {
+fn a_restore_of_etcd_revives_no_revoked_request_while_the_operator_runs() {
     let t = Desk::disposable();
     let _operator = t.cluster().operator().start();
     t.open(&[("$debugging", "")]);
-    let [long, short] = [t.asks("$long", ""), t.asks("$short", "duration: 4s")];
-    let [approval, short_approval] = [&long, &short].map(|request| t.approves("$ben", request));
-    t.expect_access(&["$long", "$short"], &[]);
+    let (revoked, kept) = (t.approved("$revoked", ""), t.asks("$kept", ""));
+    let approval = t.approves("$ben", &kept);
+    t.expect_access(&["$revoked", "$kept"], &[]);
     let backup = t.cluster().back_up();
-    for request in [&long, &short] {
-        t.sre("$ben").decide(request, "Revoke");
-    }
+    t.sre("$ben").decide(&revoked, "Revoke");
     t.approved("$later", "");
-    t.expect_access(&["$later"], &["$long", "$short"]);
+    t.expect_access(&["$later"], &["$revoked"]);
 
     t.cluster().restore(backup);
     t.approved("$witness", "");
-    t.expect_access(&["$witness", "$long"], &["$later"]);
-    t.expect_end("$short", after(&short_approval, 4));
-    assert_eq!(span(&t.wait_phase("$long", "Active")), (after(&approval, 0), after(&approval, 3600)));
-    t.sre("$ben").decide(&long, "Revoke");
-    t.expect_access(&[], &["$long"]);
+    t.expect_access(&["$witness", "$kept"], &["$later", "$revoked"]);
+    t.wait_phase("$revoked", "Revoked");
+    assert_eq!(span(&t.wait_phase("$kept", "Active")), (after(&approval, 0), after(&approval, 3600)));
 }

@@ -3,7 +3,7 @@
 use rolewright_e2e::{Case, Operator, eventually, text, wait_until};
 use serde_json::Value;
 
-use super::desk::{Desk, after};
+use super::desk::{Desk, REQUEST, after, time};
 
 /// Each request, with its steps in their order.
 const STEPS: [(&str, &[&str]); 7] = [
@@ -79,7 +79,7 @@ fn each_step_is_told_once_with_author_approvers_reason_and_end() {
 
     // The Event of a binding's removal has the reason Revoked too.
     let events =
-        |request, step| t.events(request, step).into_iter().filter(|it| text(&it["note"]).contains("Incident 4711"));
+        |request, step| t.events(request, step).into_iter().filter(|it| text(&it["note"]).contains(" asked for "));
     let assert_told_once = || {
         for (request, steps) in STEPS {
             for step in steps {
@@ -93,6 +93,7 @@ fn each_step_is_told_once_with_author_approvers_reason_and_end() {
     assert_told_once();
     let activated = events("$pair", "Activated").next().unwrap();
     assert_tells(&activated, &[("note", "$pair"), ("note", "$ben"), ("note", "$cy"), ("note", &end)]);
+    assert!(!text(&activated["note"]).contains("Incident"), "more people read Events than requests: {activated}");
     assert_eq!(activated["regarding"]["uid"], pair["metadata"]["uid"], "kubectl describe must find it");
 
     // A new process counts the same, and tells nothing again.
@@ -104,7 +105,9 @@ fn each_step_is_told_once_with_author_approvers_reason_and_end() {
         wait_until(phase, || operator.metrics().values("rolewright_requests", &[("phase", phase)]) == [count]);
     }
     let seconds = |seconds| [after(&glass, seconds).as_second() as f64];
-    assert_eq!(gauge(&operator, "rolewright_last_break_glass_timestamp_seconds"), seconds(0));
+    let activated = time(&t.get(REQUEST, "$glass")["status"]["activatedAt"]);
+    assert!((after(&glass, 0)..=after(&second, 0)).contains(&activated), "{activated}");
+    assert_eq!(gauge(&operator, "rolewright_last_break_glass_timestamp_seconds"), [activated.as_second() as f64]);
     assert_eq!(gauge(&operator, "rolewright_next_expiry_timestamp_seconds"), seconds(7200));
     assert!(STEPS.iter().all(|(request, _)| audit_lines(&t, &operator, request).is_empty()), "{}", operator.log());
     assert_told_once();

@@ -4,7 +4,10 @@ use std::collections::BTreeSet;
 
 use serde_json::json;
 
-use super::{digest::short_hash, judge::Judge, standing::identity};
+use super::{
+    digest::short_hash,
+    judge::{Judge, identity},
+};
 use crate::{
     api::{AppRequestSpec, Kind, NamespaceSet, RoleKind, RoleRef, Text},
     model::roles::{RoleRights, app_role},

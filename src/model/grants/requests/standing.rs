@@ -5,7 +5,10 @@
 
 use std::collections::BTreeSet;
 
-use super::{digest::short_hash, judge::Judge};
+use super::{
+    digest::short_hash,
+    judge::{Judge, identity},
+};
 use crate::{
     api::{AppEntitlementSpec, SubjectKind as Named, Text},
     model::{
@@ -21,10 +24,6 @@ const GROUP: char = 'g';
 fn mark(subject: &Subject) -> Text {
     let kind = if subject.kind == SubjectKind::Group { GROUP } else { 'u' };
     format!("{kind}{}", short_hash(subject.username().as_bytes(), 6)).into()
-}
-
-pub fn identity(username: &Text) -> Subject {
-    Subject::user(username.clone()).identity()
 }
 
 /// The requesters or the approvers of one entitlement.

@@ -1,19 +1,19 @@
 //! Which of the decisions on a request count.
 
-use std::{collections::BTreeSet, mem::take};
+use std::{cell::LazyCell, collections::BTreeSet, mem::take};
 
 use jiff::Timestamp;
 
 use super::{
     decisions::Decision,
-    judge::Judge,
+    judge::{Judge, identity},
     offer::Offer,
     person::person_of,
-    standing::{Side, identity},
+    standing::Side,
     state::{Cause, Ground, RequestState},
 };
 use crate::{
-    api::{AppEntitlementSpec, AppRequestSpec, Kind, Reason, Text, Verdict, status::UncountedDecision},
+    api::{AppEntitlementSpec, AppRequestSpec, Kind, Reason, Verdict, status::UncountedDecision},
     model::{
         grants::entitlement::Party,
         inputs::{Policy, Resource},
@@ -51,7 +51,7 @@ pub fn ending<'d>(judge: &Judge, decisions: &[&'d Decision], state: &mut Request
 /// Counts the approvals, and returns the time of each that counts.
 pub fn approvals(
     judge: &Judge,
-    (spec, entitlement): (&AppRequestSpec, &AppEntitlementSpec),
+    (spec, entitlement, offer): (&AppRequestSpec, &AppEntitlementSpec, &Offer),
     decisions: &[&Decision],
     state: &mut RequestState,
 ) -> Vec<Timestamp> {
@@ -61,10 +61,8 @@ pub fn approvals(
         decisions.iter().filter(|it| it.verdict == Verdict::Approve && in_time.contains(&judge.time_of(it)));
     let before = take(&mut state.past.history.approver_marks);
     let mut approvers = Side::new(judge, Party::Approvers, (&spec.entitlement.0, entitlement), &before);
-    let (mut people, mut times, mut digest) = (BTreeSet::from([person_of(&spec.author)]), Vec::new(), None);
-    if state.past.started.is_none() && entitlement.approvals() > 0 {
-        digest = Some(current_digest(judge, spec, state));
-    }
+    let (mut people, mut times, digest) =
+        (BTreeSet::from([person_of(&spec.author)]), Vec::new(), LazyCell::new(|| offer.digest()));
     for approval in approvals {
         let Some(record) = inputs.resources.named(Kind::AppDecision, &approval.name) else { continue };
         let (author, stated) = (&approval.author, record.decision());
@@ -88,18 +86,15 @@ pub fn approvals(
             state.past.history.void_decisions.insert(approval.name.clone());
             state.past.history.started_by.remove(author);
         }
-        let mut is_as_shown = || {
-            let current = digest.get_or_insert_with(|| current_digest(judge, spec, state)).clone();
-            let shown = stated.and_then(|it| it.rules_digest.as_ref()).or(state.past.history.first_digest.as_ref());
-            shown.is_none_or(|shown| *shown == current)
-        };
+        // Without a digest it stands for the first, since its author may have read the status at any time.
+        let shown = stated.and_then(|it| it.rules_digest.as_ref()).or(state.past.history.first_digest.as_ref());
         let flaw = if lost_standing.is_some() {
             lost_standing
         } else if approval.is_terminating {
             Some((Reason::Voided, "it is being deleted".into()))
         } else if inputs.are_requests_on() && !inputs.was_checked(Policy::Requests, record) {
             Some((Reason::TooOld, "it was made while the admission policy was not in force; approve again".into()))
-        } else if !has_started_it && !is_as_shown() {
+        } else if !has_started_it && shown.is_some_and(|shown| *shown != *digest) {
             let message = "what the request gives has changed; approve again, with its status.rulesDigest";
             Some((Reason::RulesChanged, message.into()))
         } else if *author == spec.author || !(people.insert(person_of(author)) || has_started_it) {
@@ -124,16 +119,4 @@ pub fn approvals(
     }
     state.past.history.approver_marks = marks;
     times
-}
-
-/// An approval that repeats no digest stands for the first. Its author may have read the status at any time since.
-fn current_digest(judge: &Judge, spec: &AppRequestSpec, state: &mut RequestState) -> Text {
-    let offer = Offer::of(spec, judge);
-    let digest = offer.digest();
-    // The role may be a moment behind the request.
-    if !offer.is_empty() && judge.sees_all() {
-        state.past.history.first_digest.get_or_insert_with(|| digest.clone());
-    }
-    state.grounds.extend(offer.roles.into_iter().map(Ground::Role));
-    digest
 }

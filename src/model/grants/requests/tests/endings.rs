@@ -105,7 +105,8 @@ fn an_outage_is_pending_and_the_request_goes_on_afterwards() {
 fn nothing_but_a_decision_or_the_time_ends_a_request_while_a_kind_is_being_listed() {
     let t = &mut Scene::new(json!({}));
     [("r", "1h"), ("short", "1m"), ("revoked", "1h")]
-        .map(|(name, duration)| t.approved(name, json!({"duration": duration})));
+        .into_iter()
+        .for_each(|(name, duration)| t.approved(name, json!({"duration": duration})));
     t.planner.set_requests(RequestsAre::Undecided);
     t.delete("AppEntitlement", "e");
     t.delete("Namespace", "a-1");

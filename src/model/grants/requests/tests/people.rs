@@ -112,7 +112,7 @@ fn an_approval_that_stopped_counting_does_not_come_back_with_its_author() {
 #[test]
 fn a_deny_does_nothing_if_its_author_was_disabled_by_then() {
     let t = &mut Scene::new(json!({}));
-    ["before", "after"].map(|name| t.approved(name, json!({})));
+    ["before", "after"].into_iter().for_each(|name| t.approved(name, json!({})));
     t.stop();
     t.decide("before", "cy", json!({"verdict": "Deny"}));
     t.pass(5);
@@ -141,7 +141,7 @@ fn two_names_that_one_person_can_hold_are_one_person() {
         (session("dev", "ann"), session("dev", "ben"), false),
         (federated("ann"), federated("ben"), false),
         (session(dev, "ann"), session(admin, "ann"), false),
-        (session(dev, "ann"), session(dev, "ben"), true),
+        (session(dev, "ann"), session(dev, "bo"), true),
         (session("dev", "ann"), session("sre", "ben"), true),
         ("https://id.example.com/a/ann".into(), "https://id.example.com/a/ben".into(), true),
     ] {
@@ -149,7 +149,7 @@ fn two_names_that_one_person_can_hold_are_one_person() {
         t.approved("own", json!({"author": one}));
         t.decide("own", &other, json!({}));
         t.ask("twice", json!({"author": "cy"}));
-        [&one, &other].map(|approver| t.decide("twice", approver, json!({})));
+        [&one, &other].into_iter().for_each(|approver| _ = t.decide("twice", approver, json!({})));
         let phase = if are_two { Phase::Active } else { Phase::Pending };
         assert_eq!([t.phase("own"), t.phase("twice")], [phase; 2], "{one} and {other}");
     }
