@@ -13,7 +13,7 @@ mod service_accounts;
 mod state;
 mod users;
 
-pub use entitlement::{Party, identity_of, is_named, is_selected, may_be_requester};
+pub use entitlement::{Party, identity_of, is_named, is_selected, may_include};
 pub use grant::{Grant, GrantSubject, GrantTarget, GrantedRole, NamespaceContext};
 pub use namespace_subjects::NamespaceSubjects;
 pub use offboarding::{Offboarding, digest, may_be_refused};

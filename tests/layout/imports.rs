@@ -32,7 +32,12 @@ pub fn is_within(path: &str, ancestor: &str) -> bool {
 impl Sources {
     /// Takes each file's path below `src`, and its text.
     pub fn parse(files: impl Iterator<Item = (String, String)>) -> Self {
-        let is_code = |name: &str| name != "main.rs" && !name.ends_with("/tests.rs") && !name.ends_with("/testing.rs");
+        let is_code = |name: &str| {
+            name != "main.rs"
+                && !name.ends_with("/tests.rs")
+                && !name.contains("/tests/")
+                && !name.ends_with("/testing.rs")
+        };
         let parse = |(name, text): (String, String)| {
             let (mut file, syntax) = (File::default(), syn::parse_file(&text).unwrap());
             file.visit_file(&syntax);

@@ -5,7 +5,7 @@
 
 use serde_json::Value;
 
-use super::{REQUEST_KINDS, World, clauses::Waiver, requests::Phase};
+use super::{REQUEST_KINDS, World};
 use crate::harness::{key_of, text};
 
 fn uid(object: &Value) -> &Value {
@@ -13,12 +13,6 @@ fn uid(object: &Value) -> &Value {
 }
 
 impl World {
-    /// The UIDs of the finished requests.
-    pub(super) fn endings(&self) -> Vec<Value> {
-        let finished = self.all("AppRequest").filter(|it| self.phase(it, Waiver::default()) == Phase::Finished);
-        finished.map(|request| uid(request).clone()).collect()
-    }
-
     /// Takes out the drawn requests that may be open, and returns them and their decisions as drafts.
     pub fn take_open_requests(&mut self, is_affected: impl Fn(&Self, &Value) -> bool) -> Vec<Value> {
         let is_open = |it: &&Value| {

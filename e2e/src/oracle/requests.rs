@@ -71,9 +71,26 @@ impl World {
             || subjects.iter().any(|it| matches!(it, Subject::Group(name) if is_stated(name)))
     }
 
-    /// Whatever its approvals are, and whatever came before.
+    /// Whoever's approvals count, and whatever came before.
     pub(super) fn has_surely_finished(&self, request: &Value) -> bool {
-        self.terms(request, Waiver::default()).is_none()
+        self.terms(request, Waiver::default()).is_none_or(|terms| {
+            let time = duration(&terms["answerWithin"]);
+            let is_in_time = |it: &&Value| {
+                is_stored(it) && is_about(it, request, Waiver::default()) && created(it) <= created(request) + time
+            };
+            time < HORIZON && self.all("AppDecision").filter(is_in_time).count() < approvals(terms)
+        })
+    }
+
+    /// Whether the operator is known to have seen the request finished, and this decision is about it.
+    pub(super) fn has_ended_by(&self, request: &Value, decision: &Value) -> bool {
+        self.finished.contains(&request["metadata"]["uid"]) && is_about(decision, request, Waiver::default())
+    }
+
+    /// The UIDs of the requests that their terms or a decision have ended.
+    pub(super) fn endings(&self) -> Vec<Value> {
+        let ended = self.all("AppRequest").filter(|it| self.terms(it, Waiver::default()).is_none());
+        ended.map(|request| request["metadata"]["uid"].clone()).collect()
     }
 
     fn is_within(&self, request: &Value, entitlement: &Value, waiver: Waiver) -> bool {

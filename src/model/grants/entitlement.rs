@@ -88,7 +88,7 @@ pub fn is_selected(people: &People, identity: &Subject, users: &Users, resources
 }
 
 /// Only the API server knows who is in a group, and it has asked.
-pub fn may_be_requester(people: &People, author: &Subject, users: &Users, resources: &Resources) -> bool {
+pub fn may_include(people: &People, author: &Subject, users: &Users, resources: &Resources) -> bool {
     people.subjects.iter().any(|subject| subject.kind == Named::Group)
         || is_named(people, author, resources)
         || is_selected(people, author, users, resources)

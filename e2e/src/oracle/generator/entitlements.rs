@@ -4,12 +4,15 @@ use serde_json::{Value, json};
 
 use super::{Generator, present};
 use crate::{
-    harness::{key_of, manifest},
+    harness::{items, key_of, manifest},
     oracle::{
         World,
         questions::{ENTITLEMENTS, TEAM_ROLES},
     },
 };
+
+/// Among all requesters and approvers. No question is about it.
+pub(super) const VISITORS: &str = "visitors";
 
 fn keys(world: &World, kind: &str) -> Vec<String> {
     world.all(kind).map(key_of).collect()
@@ -49,7 +52,9 @@ impl Generator {
                 _ => g.person(&person),
             }
         };
-        present(json!({"subjects": self.some(2..=4, subject), "userSelector": self.maybe(30, Self::team_selector)}))
+        let mut subjects = Vec::from(items(&json!(self.some(2..=4, subject))));
+        subjects.push(json!({"kind": "Group", "name": VISITORS}));
+        present(json!({"subjects": subjects, "userSelector": self.maybe(30, Self::team_selector)}))
     }
 
     fn offered_place(&mut self, world: &World, spec: &mut Value) {

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Generator, present};
+use super::{Generator, entitlements::VISITORS, present};
 use crate::{
     harness::{key_of, manifest, text},
     oracle::{
@@ -131,7 +131,10 @@ impl Generator {
     fn group_of(&self, author: &str, world: &World, side: &Value) -> &'static str {
         let mut groups = self.people.iter().filter(|person| person.username == author).flat_map(|person| person.groups);
         let listed = groups.find(|group| world.subjects(side).contains(&Subject::Group(group.to_string())));
-        listed.copied().unwrap_or("unlisted")
+        // Who has another flaw is listed, so that the other one decides.
+        let user = Subject::User(author.into());
+        let is_flawed = !world.has_standing(&user) || !world.is_fit_for(side, &user);
+        listed.copied().unwrap_or(if is_flawed { VISITORS } else { "unlisted" })
     }
 
     /// Makes a request in place of the last one of its name, and has it answered.
@@ -204,7 +207,8 @@ impl Generator {
             }
             _ => {}
         }
-        spec["group"] = self.group_of(text(&spec["author"]), world, side).into();
+        let is_own = spec["author"] == asked["author"];
+        spec["group"] = if is_own { VISITORS } else { self.group_of(text(&spec["author"]), world, side) }.into();
         // This would count or not by the second in which its author was off-boarded.
         if verdict != "Approve" && !world.has_standing(&Subject::User(text(&spec["author"]).into())) {
             return;
@@ -213,12 +217,17 @@ impl Generator {
         world.insert(manifest("AppDecision", &format!("decision-{:05}", self.decisions), spec));
     }
 
-    /// Repeats go with it, since the operator may or may not have deleted them by now.
+    /// First those whose request must stay finished without them. Repeats go with it, since the operator may or may not have deleted them by now.
     fn withdraw(&mut self, world: &mut World) {
         let word = |it: &Value| json!([it["spec"]["request"]["name"], it["spec"]["author"], it["spec"]["verdict"]]);
         let drawn = world.all("AppDecision").filter(|it| key_of(it).starts_with("decision-"));
+        let has_ended_one = |it: &&Value| {
+            let request = world.get("AppRequest", text(&it["spec"]["request"]["name"]));
+            it["spec"]["verdict"] != "Approve" && request.is_some_and(|request| world.has_ended_by(request, it))
+        };
+        let endings: Vec<_> = world.all("AppDecision").filter(has_ended_one).map(|it| (key_of(it), word(it))).collect();
         let drawn: Vec<_> = drawn.map(|it| (key_of(it), word(it))).collect();
-        let Some((_, chosen)) = self.any(&drawn) else { return };
+        let Some((_, chosen)) = self.any(if endings.is_empty() { &drawn } else { &endings }) else { return };
         drawn.iter().filter(|(_, word)| *word == chosen).for_each(|(key, _)| world.remove("AppDecision", key));
     }
 }

@@ -94,6 +94,7 @@ impl Life<'_> {
         let second = Timestamp::from_second(self.judge.inputs.now.as_second()).unwrap_or(start);
         state.past.activated.get_or_insert(second.max(start));
         state.past.history.started_by = state.approvers.iter().take(MOST_STARTERS).cloned().collect();
+        state.past.history.approver_marks.clear();
     }
 
     fn finish(&self, finish: Finish, doubted_since: Option<Timestamp>, state: &mut RequestState) {

@@ -13,7 +13,7 @@ use crate::{
             steps::{Approval, Grants, Object},
         },
         futures::{Condition, ConditionalGrant},
-        grants::{is_named, may_be_requester, namespace_subjects::is_reserved, why_inactive},
+        grants::{is_named, may_include, namespace_subjects::is_reserved, person_of, why_inactive},
         inputs::Resource,
         rbac::{ResourceId, RuleSet, Subject, SubjectKind, UserInfo},
         reach::{
@@ -199,7 +199,7 @@ impl OurEffects<'_, '_> {
             let Some(spec) = entitlement.entitlement().filter(|_| is_open) else { continue };
             if (spec.approvals() == 0) != (approval == Approval::None)
                 || !self.counts(self.actor.identity(), &spec.requesters)
-                || !may_be_requester(&spec.requesters, self.actor.identity(), &plan.users, &plan.inputs.resources)
+                || !may_include(&spec.requesters, self.actor.identity(), &plan.users, &plan.inputs.resources)
             {
                 continue;
             }
@@ -235,8 +235,12 @@ impl OurEffects<'_, '_> {
         for (taken, other) in
             self.actor.exits.iter().flat_map(|(taken, targets)| targets.iter().map(move |it| (taken, it)))
         {
-            let is_another = other != self.actor.identity() && found.iter().all(|(_, earlier)| earlier != other);
-            if is_another
+            let differs =
+                |it: &Subject| it.kind != other.kind || person_of(&it.username()) != person_of(&other.username());
+            let plan = self.world.plan;
+            if differs(self.actor.identity())
+                && found.iter().all(|(_, earlier)| differs(earlier))
+                && may_include(&spec.approvers, other, &plan.users, &plan.inputs.resources)
                 && self.counts(other, &spec.approvers)
                 && UserInfo::new(other, &[]).identities.iter().any(|it| self.world.direct(it).iter().any(may_approve))
             {
