@@ -80,7 +80,8 @@ impl Inputs {
 
     /// Whether a request or a decision was made while `policy` was in force.
     pub fn was_checked(&self, policy: Policy, record: &Resource) -> bool {
-        self.checked.by(policy).covers(record)
+        let CheckedRecords { requests, records } = &self.checked;
+        if policy == Policy::Records { records } else { requests }.covers(record)
     }
 
     /// Whether every kind has been read, so that what is not here does not exist.

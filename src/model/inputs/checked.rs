@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::{admission_policy::Policy, resource::Resource};
+use super::resource::Resource;
 use crate::api::Text;
 
 /// Whether requests give anything.
@@ -49,9 +49,5 @@ impl CheckedRecords {
     pub fn since(time: Timestamp) -> Self {
         let checked = Checked { since: Some(time), earlier: BTreeSet::new() };
         Self { requests: checked.clone(), records: checked }
-    }
-
-    pub fn by(&self, policy: Policy) -> &Checked {
-        if policy == Policy::Records { &self.records } else { &self.requests }
     }
 }

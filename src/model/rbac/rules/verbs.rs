@@ -21,7 +21,7 @@ pub fn known_verbs() -> impl Iterator<Item = &'static str> {
         "sign",
         "attest",
         "use",
-        "request",
+        "request", "label",
     ])
 }
 
