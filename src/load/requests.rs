@@ -106,7 +106,7 @@ pub struct StoredEntitlement {
 pub struct Caller {
     pub username: Text,
     #[serde(default)]
-    groups: Vec<Text>,
+    pub groups: Vec<Text>,
 }
 
 impl Caller {

@@ -34,14 +34,7 @@ pub struct Remaining {
 }
 
 fn overlap(one: &StoredRequest, other: &StoredRequest) -> bool {
-    let share = |one, other| {
-        let (one, other) = (RuleSet::of(one), RuleSet::of(other));
-        one.iter().any(|(target, verbs)| {
-            let shares_verb =
-                |others: &BTreeSet<Text>| !verbs.is_disjoint(others) || verbs.contains("*") || others.contains("*");
-            other.iter().any(|(its_target, its_verbs)| target.overlaps(its_target) && shares_verb(its_verbs))
-        })
-    };
+    let share = |one, other| RuleSet::of(one).overlaps(&RuleSet::of(other));
     let is_in_one_place = one.spec.cluster_wide
         || other.status.cluster_wide
         || one.spec.namespace_names().any(|name| other.status.namespaces.contains(name));
@@ -75,13 +68,11 @@ impl RequestClient<'_> {
         let mut remaining = Remaining { requests, ..Remaining::default() };
 
         let rules = RuleSet::of(&ended.status.rules);
-        let rights: Vec<_> =
-            rules.iter().flat_map(|(target, verbs)| verbs.iter().map(move |verb| (target, verb))).collect();
         let mut places: Vec<_> = ended.spec.namespace_names().map(|name| &**name).collect();
         places.extend(ended.spec.cluster_wide.then_some(""));
-        let step = (rights.len() * places.len()).div_ceil(MOST_REVIEWS).max(1);
+        let rights = rules.sample(rules.count().saturating_mul(places.len()).div_ceil(MOST_REVIEWS).max(1));
         for place in places.iter().filter(|_| !rights.is_empty()) {
-            let questions = rights.iter().step_by(step).map(|(target, verb)| attributes(target, verb, place));
+            let questions = rights.iter().map(|(target, verb)| attributes(target, verb, place));
             let answers = stream::iter(questions).map(|question| self.what_allows(question, ended, caller));
             let answers: Vec<_> = match answers.buffered(REVIEWS_AT_ONCE).try_collect().await {
                 Err(error) if error.is_forbidden() => break,

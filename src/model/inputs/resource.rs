@@ -5,7 +5,10 @@ use std::{collections::BTreeMap, sync::Arc};
 use jiff::Timestamp;
 use serde_json::Value;
 
-use super::{namespaces::NAME_LABEL, past::{Past, inactive_since}};
+use super::{
+    namespaces::NAME_LABEL,
+    past::{Past, inactive_since},
+};
 use crate::{
     api::{
         AppCatalogSpec, AppDecisionSpec, AppEntitlementSpec, AppRequestSpec, AppRoleSpec, AppScopeSpec, AppUserSpec,

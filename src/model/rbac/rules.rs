@@ -168,11 +168,16 @@ impl RuleSet {
 
     /// The number of rights. One that wide rules give counts once for each.
     pub fn count(&self) -> usize {
-        let product = |block: &Block| {
-            let lengths = [block.resources.len(), block.names.len().max(1), block.verbs.len()];
-            lengths.into_iter().fold(block.groups.len(), usize::saturating_mul)
-        };
-        self.narrow().map(|(_, verbs)| verbs.len()).chain(self.wide.iter().map(product)).fold(0, usize::saturating_add)
+        let wide = self.wide.iter().map(Block::count);
+        self.narrow().map(|(_, verbs)| verbs.len()).chain(wide).fold(0, usize::saturating_add)
+    }
+
+    /// One of every `step` rights.
+    pub fn sample(&self, step: usize) -> Vec<(RuleTarget, Text)> {
+        let narrow = self.narrow().flat_map(|(target, verbs)| verbs.iter().map(move |verb| (target, verb)));
+        let narrow = narrow.step_by(step).map(|(target, verb)| (target.clone(), verb.clone()));
+        let wide = self.wide.iter().flat_map(|it| (0..it.count()).step_by(step).filter_map(|at| it.right(at)));
+        narrow.chain(wide).collect()
     }
 
     pub fn is_empty(&self) -> bool {

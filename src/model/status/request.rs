@@ -37,7 +37,7 @@ pub fn request_details(plan: &Plan, request: &Resource, draft: &mut StatusDraft)
         started_at: state.time.map(|(start, _)| start.to_string()),
         activated_at: state.past.activated.map(|time| time.to_string()),
         finished_at: state.finished_at.map(|time| time.to_string()),
-        uncounted: draft.list_if_any("uncounted", state.uncounted.clone()),
+        uncounted: draft.list("uncounted", state.uncounted.clone()),
         history: if state.phase.is_finished() { Default::default() } else { state.past.history.clone() },
         expires_at: state.end().map(|end| end.to_string()),
         ended_by: state.ended_by.clone(),
@@ -77,7 +77,7 @@ pub fn request_details(plan: &Plan, request: &Resource, draft: &mut StatusDraft)
         rules: draft.list("rules", rights.rules.to_rules()),
         cluster_rules: draft.list("clusterRules", rights.cluster_rules.to_rules()),
         may_grant: draft.list("mayGrant", rights.may_grant().cloned().collect::<Vec<_>>()),
-        may_grant_rules: draft.list_if_any("mayGrantRules", offer.grantable.rules.to_rules()),
+        may_grant_rules: draft.list("mayGrantRules", offer.grantable.rules.to_rules()),
         withheld_namespaces: offer.withheld.iter().chain(lost).cloned().collect(),
         rules_digest: Some(offer.digest()),
         ..details

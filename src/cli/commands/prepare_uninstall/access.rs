@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use crate::{
     api::{API_VERSION, Kind, RequestRef, Spec, Text, Verdict, known_fields, status::Phase},
-    client::{Cluster, ClusterError, JSON, Payload, api_path, decode},
+    client::{Cluster, ClusterError, JSON, Payload, api_path},
     load::requests::RequestClient,
     model::{
         inputs::{Resource, ResourceMeta},
@@ -89,7 +89,7 @@ impl Access {
 
     /// Tries every write, and returns one of the failures.
     pub async fn end(&self, cluster: &Cluster, removal: &Removal) -> Result<(), ClusterError> {
-        let author = RequestClient(cluster).username().await?;
+        let author = RequestClient(cluster).caller().await?.username;
         let cuts = stream::iter(&removal.cuts).map(|(key, staying)| self.cut(cluster, key, staying));
         let mut results: Vec<_> = cuts.buffer_unordered(CALLS_AT_ONCE).collect().await;
         let revocations = stream::iter(&self.open).map(|request| revoke(cluster, request, &author));
@@ -125,10 +125,6 @@ async fn revoke(cluster: &Cluster, request: &RequestRef, author: &Text) -> Resul
 
 /// The caller's own identity, and their groups.
 pub async fn caller(cluster: &Cluster) -> Result<Vec<Subject>, ClusterError> {
-    let path = "/apis/authentication.k8s.io/v1/selfsubjectreviews";
-    let answer = cluster.api.call(Method::POST, path, JSON, Payload::Object(&json!({}))).await;
-    let review = answer.and_then(|body| decode::<Value>(&body));
-    let user = &review.map_err(|error| ClusterError::of_call("find out who you are", &error))?["status"]["userInfo"];
-    let (name, groups) = (Text::deserialize(&user["username"]), Vec::deserialize(&user["groups"]));
-    Ok(UserInfo::new(&Subject::user(name.unwrap_or_default()), &groups.unwrap_or_default()).identities)
+    let caller = RequestClient(cluster).caller().await?;
+    Ok(UserInfo::new(&Subject::user(caller.username), &caller.groups).identities)
 }

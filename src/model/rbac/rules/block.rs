@@ -64,6 +64,29 @@ impl Block {
         self.groups.is_empty() || self.resources.is_empty() || self.verbs.is_empty()
     }
 
+    /// The number of rights.
+    pub(super) fn count(&self) -> usize {
+        let lengths = [self.resources.len(), self.names.len().max(1), self.verbs.len()];
+        lengths.into_iter().fold(self.groups.len(), usize::saturating_mul)
+    }
+
+    /// The right that would stand at `position` if the lists were multiplied out.
+    pub(super) fn right(&self, mut position: usize) -> Option<(RuleTarget, Text)> {
+        let mut next = |length: usize| {
+            let index = position % length.max(1);
+            position /= length.max(1);
+            index
+        };
+        let verb = self.verbs.iter().nth(next(self.verbs.len()))?.clone();
+        let [name, resource, group] =
+            [&self.names, &self.resources, &self.groups].map(|list| list.get(next(list.len())).cloned());
+        let (group, resource) = (group?, resource?);
+        Some((
+            if self.is_urls { RuleTarget::Url(resource) } else { RuleTarget::Resource { group, resource, name } },
+            verb,
+        ))
+    }
+
     /// The values in its lists.
     pub fn size(&self) -> usize {
         size_of(self.groups.iter().chain(&*self.resources).chain(&*self.names).chain(&*self.verbs))

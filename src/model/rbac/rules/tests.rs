@@ -72,6 +72,13 @@ fn random_pairs() -> impl Iterator<Item = [(Vec<PolicyRule>, RuleSet); 2]> {
 }
 
 #[test]
+fn a_sample_of_every_right_is_the_rules_multiplied_out() {
+    for (rules, set) in random_pairs().flatten() {
+        assert_eq!(BTreeSet::from_iter(set.sample(1)), BTreeSet::from_iter(multiplied_out(&rules)), "{rules:?}");
+    }
+}
+
+#[test]
 fn wide_rules_are_written_just_as_their_single_rights_are() {
     for (rules, set) in random_pairs().flatten() {
         let mut single = RuleSet::default();

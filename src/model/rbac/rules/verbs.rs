@@ -21,7 +21,8 @@ pub fn known_verbs() -> impl Iterator<Item = &'static str> {
         "sign",
         "attest",
         "use",
-        "request", "label",
+        "request",
+        "label",
     ])
 }
 
