@@ -72,7 +72,7 @@ lint-scripts: ## Check the GitHub workflow and the shell scripts (needs micromam
 	@tools=$$(hack/conda-forge.sh actionlint shellcheck) && export PATH=$$tools:$$PATH && \
 	  actionlint && shellcheck .ci/run $$(git ls-files '*.sh')
 
-.PHONY: bench soak soak-chaos soak-questions
+.PHONY: bench bench-offboarding soak soak-chaos soak-questions
 
 bench: ## Measure speed and memory (SIZE=500, RBAC_MANAGER=binary RBAC_MANAGER_MANIFESTS=folder, BENCH_ARGS=--help)
 	@echo '==> Benchmarking (on two cores: up to 80 minutes, and 10 to 45 more for the first release build)'
@@ -81,6 +81,12 @@ bench: ## Measure speed and memory (SIZE=500, RBAC_MANAGER=binary RBAC_MANAGER_M
 	  cargo run --locked --release -p rolewright-e2e --features bench --bin bench -- $(if $(SIZE),--sizes=$(SIZE)) \
 	  $(if $(RBAC_MANAGER),--rbac-manager="$(RBAC_MANAGER)") \
 	  $(if $(RBAC_MANAGER_MANIFESTS),--rbac-manager-manifests="$(RBAC_MANAGER_MANIFESTS)") $(BENCH_ARGS)
+
+bench-offboarding: ## Measure what the off-boarding policy adds to other people's writes (USERS=10000)
+	@echo '==> Measuring the off-boarding policy (about 5 minutes, and 10 more for the first release build)'
+	cargo build --locked --release -p rolewright
+	@$(WITH_TOOLS) ROLEWRIGHT_BIN=$(TARGET_DIR)/release/rolewright \
+	  cargo run --locked -p rolewright-e2e --example offboarding_cost -- $(USERS)
 
 soak: soak-chaos soak-questions ## Run the chaos test with 1,000 edits and 100 faults (SEED=number), then ask a million questions
 

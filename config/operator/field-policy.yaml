@@ -138,11 +138,11 @@ spec:
         (!has(it.spec.roleRef) || it.spec.roleRef == null ? '' :
         it.spec.roleRef.map(key, !(key in ['kind', 'name']), 'spec.roleRef.' + key + ',').join()) :
         request.resource.resource == 'apprequests' ?
-        it.spec.map(key, !(key in ['author', 'clusterWide', 'duration', 'entitlement', 'namespaces', 'reason', 'roleRef']), 'spec.' + key + ',').join() +
+        it.spec.map(key, !(key in ['author', 'clusterWide', 'duration', 'entitlement', 'group', 'namespaces', 'reason', 'roleRef']), 'spec.' + key + ',').join() +
         (!has(it.spec.roleRef) || it.spec.roleRef == null ? '' :
         it.spec.roleRef.map(key, !(key in ['kind', 'name']), 'spec.roleRef.' + key + ',').join()) :
         request.resource.resource == 'appdecisions' ?
-        it.spec.map(key, !(key in ['author', 'comment', 'request', 'verdict']), 'spec.' + key + ',').join() +
+        it.spec.map(key, !(key in ['author', 'comment', 'group', 'request', 'rulesDigest', 'verdict']), 'spec.' + key + ',').join() +
         (!has(it.spec.request) || it.spec.request == null ? '' :
         it.spec.request.map(key, !(key in ['author', 'entitlement', 'name', 'uid']), 'spec.request.' + key + ',').join()) :
         '').map(paths, paths.split(','))

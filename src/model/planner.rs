@@ -12,8 +12,6 @@ mod grant_index;
 mod invalidate;
 mod namespace_objects;
 mod plan;
-#[cfg(test)]
-mod rollback_tests;
 mod stale_statuses;
 #[cfg(test)]
 mod tests;

@@ -1,5 +1,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
+mod rollback;
+
 use fastrand::Rng;
 use serde_json::{Value, json};
 

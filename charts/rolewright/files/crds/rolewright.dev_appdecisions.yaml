@@ -55,6 +55,11 @@ spec:
                 description: A note for the request's author, and for reviews.
                 maxLength: 1024
                 type: string
+              group:
+                description: "For an approval: the Group in the entitlement's `approvers` that you are in. Without it, the approval stops counting if any Group leaves them before the request starts, unless they name you."
+                maxLength: 512
+                minLength: 1
+                type: string
               request:
                 description: The request. The decision counts only if all four fields match.
                 properties:
@@ -91,6 +96,11 @@ spec:
                 - entitlement
                 type: object
                 x-kubernetes-preserve-unknown-fields: true
+              rulesDigest:
+                description: "For an approval: the request's `status.rulesDigest` as you read it. Without it, the approval counts only while the request gives what it gave when it was made."
+                maxLength: 64
+                minLength: 1
+                type: string
               verdict:
                 description: "`Approve`, `Deny` or `Revoke`. One Deny or Revoke ends the request."
                 enum:

@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use super::Planner;
 use crate::model::{
     inputs::Settings,
+    planner::Planner,
     rbac::{ObjectKey, Subject},
-    testing::{Fixture, feed, now, planner, random_edit, random_fixture, seconds_from_now},
+    testing::{Fixture, feed, now, planner, random_edit, random_fixture, seconds_from_now, store_statuses},
 };
 
 fn bound(planner: &Planner) -> BTreeSet<(ObjectKey, Subject)> {
@@ -71,6 +71,8 @@ fn an_unknown_field_binds_no_one_anew_and_the_plan_keeps_up_with_it() {
         kept_up.settle(now());
         assert_eq!(bound(&kept_up).difference(&before).next(), None, "seed {seed}");
         for _ in 0..5 {
+            store_statuses(&mut kept_up, &mut cluster);
+            kept_up.settle(now());
             assert_eq!(bound(&kept_up), bound(&planner(&cluster, Settings::default())), "seed {seed}");
             random_edit(rng, &mut cluster, &mut kept_up, |_| true);
             kept_up.settle(now());
