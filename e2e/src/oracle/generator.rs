@@ -95,6 +95,7 @@ impl Generator {
             (0..count).for_each(|index| self.redraw(&mut world, kind, index));
         }
         self.add_requests(&mut world);
+        Self::outrank_authors(&mut world);
         world
     }
 

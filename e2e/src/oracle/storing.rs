@@ -10,7 +10,7 @@ use super::{
     HORIZON, REQUEST_KINDS, World,
     requests::{created, duration},
 };
-use crate::harness::{Client, key_of, text, wait_until};
+use crate::harness::{Client, key_of, manifest, text, wait_until};
 
 const SECOND: SignedDuration = SignedDuration::from_secs(1);
 /// Stands for the UID of a request that does not exist.
@@ -60,7 +60,31 @@ impl World {
             "AppDecision" => (2, text(&object["spec"]["request"]["name"]).to_owned(), true),
             _ => (1, String::new(), false),
         });
-        for mut object in changed {
+        let lasting = changed.partition_point(|it| !["AppRequest", "AppDecision"].contains(&text(&it["kind"])));
+        let records = changed.split_off(lasting);
+        self.store(changed, previous, client);
+        self.let_back_in(previous, client);
+        self.store(records, previous, client);
+    }
+
+    /// A grant remembers an off-boarded user whose AppUser has gone, and a world has no past. An enabled AppUser ends
+    /// that. It needs a running operator.
+    fn let_back_in(&self, previous: &Self, client: &Client) {
+        let username = |user: &Value| match &user["spec"]["serviceAccount"] {
+            Value::Null => text(&user["spec"]["username"]).to_owned(),
+            account => format!("system:serviceaccount:{}:{}", text(&account["namespace"]), text(&account["name"])),
+        };
+        let is_offboarded = |user: &&Value| user["spec"]["disabled"] == true || user["spec"]["expiresAt"].is_string();
+        let still_out = Vec::from_iter(self.all("AppUser").filter(|it| it["spec"]["disabled"] == true).map(username));
+        for gone in previous.all("AppUser").filter(is_offboarded).map(username).filter(|it| !still_out.contains(it)) {
+            client.create(&manifest("AppUser", "let-back-in", json!({"username": gone})));
+            client.wait_status("AppUser", "let-back-in", "to be seen", |it| it["status"].is_object());
+            client.delete("AppUser", "let-back-in");
+        }
+    }
+
+    fn store(&mut self, objects: Vec<Value>, previous: &Self, client: &Client) {
+        for mut object in objects {
             let stored = match text(&object["kind"]) {
                 "AppRequest" => self.ask(&object, client),
                 "AppDecision" => self.decide(&mut object, previous, client),

@@ -154,6 +154,8 @@ fn steady_access_holds_and_the_cluster_ends_as_planned() {
             comparisons += 1;
             // Here, while the operator's log still shows why.
             assert_eq!(lasting_uids(&cluster), first_uids, "{REPLACED}");
+            // Most have ended by now, and the next fault should meet open ones.
+            requests::edit(&cluster, &mut chaos.world, |world| chaos.generator.replace_requests(world));
         }
         assert_eq!(chaos.operator.exit_status(), None, "the operator ended by itself");
     }

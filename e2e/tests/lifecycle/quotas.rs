@@ -62,7 +62,7 @@ fn a_users_status_says_where_it_cannot_tell_and_reads_again_when_there_is_room()
     let t = Case::exclusive();
     let _operator = t.cluster().operator().start();
     t.namespaces(&["$shop"]);
-    t.put("AppUser", "$ann", "{username: $ann, disabled: true}");
+    t.put("AppUser", "$ann", "{username: $ann, groups: [], disabled: true}");
     t.wait_condition("AppUser", "$ann", "ResidualAccess", "False");
     // docs/security.md: 10,000 rights in other people's Roles.
     let names: Vec<_> = (0..3000).map(|number| format!("n{number}")).collect();

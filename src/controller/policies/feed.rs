@@ -143,6 +143,10 @@ impl Feed {
         self.is_stored
     }
 
+    pub fn is_installed(&self) -> bool {
+        self.is_stored && self.is_bound
+    }
+
     pub fn is_in_use(&self, plan: &Plan) -> bool {
         match self.policy {
             Policy::Namespaces => !plan.label_keys.is_empty(),

@@ -330,7 +330,10 @@ impl PolicyTracker {
         let is_guard_coming = self.wants_guard();
         for (&policy, tracked) in &mut self.tracked {
             let is_missing = match self.feeds.get(&policy) {
-                Some(feed) if policy == Policy::Crds && is_guard_coming && !feed.is_stored() => feed.failure.is_some(),
+                // The operator is about to write it, and then its binding.
+                Some(feed) if policy == Policy::Crds && is_guard_coming && !feed.is_installed() => {
+                    feed.failure.is_some()
+                }
                 Some(feed) => feed.is_stuck(tracked.state),
                 None => tracked.state.has_lapsed(),
             };

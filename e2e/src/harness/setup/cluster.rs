@@ -218,6 +218,12 @@ impl Cluster {
         for object in probe {
             self.delete(text(&object["kind"]), "e2e-policy-probe");
         }
+        // docs/security.md: an entitlement from a policy's first two seconds gives nothing.
+        let bindings = self.list("ValidatingAdmissionPolicyBinding");
+        let created =
+            |it: &Value| text(&it["metadata"]["creationTimestamp"]).parse::<jiff::Timestamp>().expect("a time");
+        let aged = bindings.iter().map(created).max().expect("a binding") + std::time::Duration::from_secs(2);
+        wait_until("the policies to be two seconds old", || jiff::Timestamp::now() >= aged);
     }
 
     #[track_caller]

@@ -8,7 +8,7 @@ use crate::{
     oracle::{
         World,
         grants::Subject,
-        questions::{ENTITLEMENTS, Identity},
+        questions::{ENTITLEMENTS, Identity, TEAM_ROLES},
         storing::NO_UID,
     },
 };
@@ -76,7 +76,26 @@ fn approvers(world: &World, request: &Value) -> Vec<String> {
 impl Generator {
     pub fn add_requests(&mut self, world: &mut World) {
         (0..ENTITLEMENTS.len()).for_each(|index| self.offer(world, index));
+        self.replace_requests(world);
+    }
+
+    pub fn replace_requests(&mut self, world: &mut World) {
         (0..REQUESTS).for_each(|index| self.ask(world, index));
+    }
+
+    /// Gives some authors a role that may rank above the one that they ask for. By chance alone, few worlds have that.
+    pub(super) fn outrank_authors(world: &mut World) {
+        let [lower @ .., highest] = TEAM_ROLES;
+        let is_lower = |spec: &&Value| lower.contains(&text(&spec["roleRef"]["name"])) && spec["namespaces"].is_array();
+        let asked = Vec::from_iter(world.all("AppRequest").map(|it| &it["spec"]).filter(is_lower).take(3).cloned());
+        for (index, asked) in asked.iter().enumerate() {
+            let spec = json!({
+                "roleRef": {"name": highest},
+                "subjects": [{"kind": "User", "name": asked["author"]}],
+                "namespaces": {"names": [asked["namespaces"][0]]},
+            });
+            world.insert(manifest("ClusterAppRoleBinding", &format!("beside-request-{index}"), spec));
+        }
     }
 
     /// Changes an entitlement, replaces a request, or adds or withdraws a decision.

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use jiff::Timestamp;
-use rolewright_e2e::{Case, app_decision, app_request, condition, eventually, key_of, text};
+use rolewright_e2e::{Case, app_decision, app_request, eventually, key_of, text};
 use serde_json::{Value, json};
 
 use super::desk::{DECISION, Desk, ENTITLEMENT, REQUEST, after, backed_up, wait_for, wish};
@@ -34,10 +34,9 @@ fn race_the_policy(t: &Desk) {
 }
 
 #[track_caller]
-fn expect_all_refused_but(t: &Desk, honest: &str) {
-    for request in t.list(REQUEST).iter().map(key_of).filter(|name| name != honest) {
-        let reason = condition(&t.wait_phase(&request, "Refused"), "Stalled")["reason"].clone();
-        assert!(reason == "TooOld" || reason == "AdmissionPolicyMissing", "{request}: {reason}");
+fn expect_all_refused_but(t: &Desk, honest: &[&str]) {
+    for request in t.list(REQUEST).iter().map(key_of).filter(|name| !honest.contains(&name.as_str())) {
+        t.wait_refused(&request, "TooOld");
     }
 }
 
@@ -55,9 +54,9 @@ fn nothing_counts_that_was_stored_while_the_policy_was_unbound_only_warned_or_wa
     forge(&t, "$unbound");
     t.create(&app_request("$restored", "$restored", &wish("entitlement: $glass")));
     t.expect_access(&[], &["$before"]);
-    let earlier = t.keep_out(&["$before"]);
     t.wait_not_ready(ENTITLEMENT, "$debugging", "AdmissionPolicyMissing");
-    t.wait_refused("$before", "AdmissionPolicyMissing");
+    t.wait_not_ready(REQUEST, "$before", "AdmissionPolicyMissing");
+    assert_eq!(t.get(REQUEST, "$before")["status"]["phase"], "Pending");
 
     // By its age, a binding that has warned for a while would vouch for all that came since.
     let mut warning = binding.clone();
@@ -68,11 +67,14 @@ fn nothing_counts_that_was_stored_while_the_policy_was_unbound_only_warned_or_wa
     race_the_policy(&t);
     t.wait_open(&["$debugging"]);
     t.approved("$after", "");
-    let honest = t.keep_in(&["$after"]);
-    expect_all_refused_but(&t, "$after");
+    let honest = t.keep_in(&["$before", "$after"]);
+    expect_all_refused_but(&t, &["$before", "$after"]);
     let holders = t.cluster().rolewright(&["who-can", "list", "pods", "-n", &t.expand("$prod")]).success();
     let by_request: Vec<_> = holders.lines().filter(|line| line.contains(REQUEST)).collect();
-    assert!(by_request.len() == 1 && by_request[0].contains(&t.expand("$after")), "{holders}");
+    assert!(
+        by_request.len() == 2 && ["$before", "$after"].iter().all(|it| holders.contains(&t.expand(it))),
+        "{holders}"
+    );
 
     // A new process must know when the edit was seen, or it would void the honest or trust the forged.
     operator.restart();
@@ -91,11 +93,10 @@ fn nothing_counts_that_was_stored_while_the_policy_was_unbound_only_warned_or_wa
     wait_for(after(&created, 5));
     operator.restart();
     t.approved("$last", "");
-    t.expect_access(&["$last"], &["$after", "$witness"]);
-    expect_all_refused_but(&t, "$last");
-    t.wait_refused("$hasty", "TooOld");
+    let honest = ["$before", "$after", "$witness", "$last"];
+    t.expect_access(&honest, &[]);
+    expect_all_refused_but(&t, &honest);
     forgers.finish();
-    earlier.finish();
 }
 
 fn accept_any_spec(t: &Desk, plural: &str) {
@@ -121,6 +122,7 @@ fn self_approvals_and_decisions_that_are_unreadable_or_being_deleted_give_nothin
     let only_the_probe = "object == null || object.metadata.name != 'rolewright-policy-probe'";
     t.patch(POLICY, NAME, &json!({"spec": {"validations": [{"expression": only_the_probe}]}}));
     ["appdecisions", "apprequests", "appusers"].iter().for_each(|plural| accept_any_spec(&t, plural));
+    t.wait_for_policy_age();
     let mut operator = t.cluster().operator().start();
     t.open(&[("$debugging", "")]);
 

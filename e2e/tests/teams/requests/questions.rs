@@ -1,11 +1,10 @@
 //! The reading commands judge requests as the operator does, live and on a dump.
 
-use rolewright_e2e::{Case, Output, rolewright};
+use rolewright_e2e::{Case, OUR_KINDS, Output, rolewright};
 
 use super::desk::{Desk, ENTITLEMENT, after, backed_up};
 
-const DUMPED: &str =
-    "rolewright,apprequests,appdecisions,namespaces,clusterroles,clusterrolebindings,roles,rolebindings";
+const NATIVE: &str = "namespaces,clusterroles,clusterrolebindings,roles,rolebindings";
 
 #[track_caller]
 fn assert_answers(output: &Output, code: i32, with: &[&str], without: &[&str]) {
@@ -29,7 +28,8 @@ fn can_who_can_access_report_and_diff_see_an_active_request_and_no_other() {
     t.wait_phase("$ann", "Active");
 
     let file = |content: &str| t.cluster().scratch().write("in.yaml", t.expand(content)).display().to_string();
-    let dump = t.cluster().kubectl(&["get", DUMPED, "-A", "-o", "json"]).success();
+    let dump =
+        t.cluster().kubectl(&["get", &format!("{},{NATIVE}", OUR_KINDS.join(",")), "-A", "-o", "json"]).success();
     let dump = t.cluster().scratch().write("dump.json", dump).display().to_string();
     let run = |line: &str| {
         let line = t.expand(line);
@@ -55,10 +55,11 @@ fn can_who_can_access_report_and_diff_see_an_active_request_and_no_other() {
     let in_git = [t.get("AppRole", "$debugger"), t.get(ENTITLEMENT, "$debugging")].map(|it| backed_up(&it).to_string());
     let (same, without_entitlement) = (file(&in_git.join("\n---\n")), file(&in_git[0]));
     let narrowed = file(&in_git.join("\n---\n").replace("\"4h\"", "\"30m\""));
-    assert_answers(&run(&format!("diff -f {same}")), 0, &["No one's access changes"], &[]);
-    // Other tests' resources are pruned too, so only the names say whose access changes.
-    let pruned = run(&format!("diff --prune -f {same}"));
-    assert!(pruned.code < 2 && !pruned.stdout.contains('$'), "{pruned:#?}");
+    // Other tests' resources change meanwhile, and are pruned too. So only the names say whose access changes.
+    for flag in ["", "--prune"] {
+        let changes = run(&format!("diff {flag} -f {same}"));
+        assert!(changes.code < 2 && !changes.stdout.contains('$'), "{changes:#?}");
+    }
     let loss = ["user $ann loses list on pods in $prod"];
     assert_answers(&run(&format!("diff --prune -f {without_entitlement}")), 1, &loss, &others);
     assert_answers(&run(&format!("diff -f {narrowed}")), 1, &loss, &others);
