@@ -101,7 +101,7 @@ pub enum Details {
     User(UserDetails),
     Binding(BindingDetails),
     Entitlement(EntitlementDetails),
-    Request(RequestDetails),
+    Request(Box<RequestDetails>),
     None,
 }
 

@@ -136,7 +136,7 @@ impl<'a> StatusBuilder<'a> {
                 Details::Binding(binding_details(plan, resource, &mut draft))
             }
             Kind::AppEntitlement => Details::Entitlement(entitlement_details(plan, resource, &mut draft)),
-            Kind::AppRequest => Details::Request(request_details(plan, resource, &mut draft)),
+            Kind::AppRequest => Details::Request(Box::new(request_details(plan, resource, &mut draft))),
             Kind::AppDecision => Details::None,
         };
 

@@ -148,14 +148,18 @@ fn steady_access_holds_and_the_cluster_ends_as_planned() {
         // A later restart would hide what this fault left behind; but some faults should overlap, too.
         if chaos.rng.u8(..3) > 0 || round + 1 == faults {
             requests::renew(&cluster, &mut chaos.world);
-            verdict::wait_until_as_planned(&cluster, &chaos.world);
-            let tried = verdict::deciding_clauses(&chaos.world, &untried);
-            untried.retain(|clause| !tried.contains(clause));
-            comparisons += 1;
-            // Here, while the operator's log still shows why.
-            assert_eq!(lasting_uids(&cluster), first_uids, "{REPLACED}");
+            let mut compare = |world: &World| {
+                verdict::wait_until_as_planned(&cluster, world);
+                let tried = verdict::deciding_clauses(world, &untried);
+                untried.retain(|clause| !tried.contains(clause));
+                comparisons += 1;
+                // Here, while the operator's log still shows why.
+                assert_eq!(lasting_uids(&cluster), first_uids, "{REPLACED}");
+            };
+            compare(&chaos.world);
             // Most have ended by now, and the next fault should meet open ones.
             requests::edit(&cluster, &mut chaos.world, |world| chaos.generator.replace_requests(world));
+            compare(&chaos.world);
         }
         assert_eq!(chaos.operator.exit_status(), None, "the operator ended by itself");
     }

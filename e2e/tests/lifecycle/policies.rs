@@ -183,6 +183,7 @@ fn the_policies_that_the_operator_writes_are_repaired_and_the_guard_outlives_del
     t.grant_to("$readers", "$reader", "$ben", &["$shop"]);
     let ann = t.as_user("$ann", &["$staff"]);
     wait_refused_by("rolewright-offboarded", || ann.try_write_in("$shop"));
+    assert!(!operator.log().contains("install the policies"), "a whole install has a warning");
 
     let spec = t.get(POLICY, "rolewright-offboarded")["spec"].clone();
     t.patch(

@@ -26,7 +26,9 @@ pub fn uninstall(cluster: &Cluster, release: &str, namespace: &str, operator: &m
         let running = scope.spawn(move || run(&mut pod.command(cluster)));
         wait_until("the Job to end", || {
             let deployments = cluster.list_where("Deployment", namespace, "");
-            operator.take_if(|_| deployments[0]["spec"]["replicas"] == 0).map(pod::terminate);
+            if let Some(pod) = operator.take_if(|_| deployments[0]["spec"]["replicas"] == 0) {
+                pod::terminate(pod);
+            }
             running.is_finished()
         });
         let output = running.join().unwrap();

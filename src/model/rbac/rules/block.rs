@@ -124,7 +124,8 @@ impl Block {
 
     /// Its parts, each with which of its lists are wildcards.
     pub(super) fn by_breadth(&self) -> Vec<(Vec<bool>, Self)> {
-        let splits: [fn(&Self) -> (Self, Self); 4] = [
+        type Split = fn(&Block) -> (Block, Block);
+        let splits: [Split; 4] = [
             |block| block.split(Axis::Groups, |group| group == "*"),
             |block| block.split(Axis::Resources, |resource| resource == "*"),
             |block| block.split(Axis::Resources, |resource| block.list(Axis::Resources).is_pattern(resource)),
