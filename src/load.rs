@@ -10,6 +10,8 @@ mod manifests;
 mod notes;
 mod objects;
 mod places;
+pub mod policies;
+mod refusal;
 mod repository;
 pub mod requests;
 mod revision;

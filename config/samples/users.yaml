@@ -44,7 +44,7 @@ metadata:
 spec:
   username: erin@example.com
 ---
-# Has left. This one field takes him out of every binding.
+# Has left. `disabled` takes him out of every binding, and `groups` says that no group gives him anything.
 apiVersion: rolewright.dev/v1alpha1
 kind: AppUser
 metadata:
@@ -52,6 +52,7 @@ metadata:
   labels: {team: payments}
 spec:
   username: frank@example.com
+  groups: []
   disabled: true
 ---
 apiVersion: rolewright.dev/v1alpha1

@@ -2,25 +2,25 @@
 
 use std::collections::BTreeMap;
 
+use serde::Deserialize;
 use serde_json::Value;
 
 use super::{
     loaded::Loaded,
     objects::{InputKind, USER_GROUP, add_group, decode_into},
     places::Locations,
+    policies::StoredPolicies,
+    refusal::{naming_the_role, not_read},
 };
 use crate::{
     api::{Reason, Text},
     client::{CallError, Cluster, ClusterError, JSON, PublishedSettings, discovery, settings_config_map},
     model::{
-        inputs::{CheckedRecords, ClusterObjects, Extent, Policy, PolicyRecord, Settings, Snapshot, Unknown},
+        inputs::{ClusterObjects, Extent, ResourceMeta, Settings, Snapshot, Unknown},
         messages::{Finding, enumerate},
-        rbac::ObjectKind,
+        rbac::{Metadata, ObjectKind},
     },
 };
-use jiff::Timestamp;
-
-const ADMISSION: &str = "/apis/admissionregistration.k8s.io/v1";
 
 /// `flags` are used only where no operator has published its own settings.
 pub async fn read_cluster(cluster: &Cluster, flags: Settings) -> Result<Loaded, ClusterError> {
@@ -60,17 +60,34 @@ pub async fn read_cluster(cluster: &Cluster, flags: Settings) -> Result<Loaded, 
     let (settings, records) =
         published.map_or((flags, BTreeMap::new()), |published| (published.settings, published.policies));
     // With none of our resources in the cluster, the question is what they would do once all is installed.
-    let (is_policy_enforced, checked, absent_policies) = if objects.resources.is_empty() {
-        (true, Some(CheckedRecords::since(Timestamp::MIN)), Vec::new())
-    } else {
-        read_admission_policies(cluster, &settings, &records).await.map_err(not_read("the admission policies"))?
-    };
-    let snapshot = Snapshot { objects, settings, is_policy_enforced, absent_policies, checked, is_offline: false };
+    let mut snapshot = Snapshot { is_offline: false, ..Snapshot::offline(objects, settings) };
+    if !snapshot.objects.resources.is_empty() {
+        StoredPolicies::read(cluster).await?.tell(&mut snapshot, &records, cluster.api.now());
+    }
     Ok(Loaded { snapshot, locations: Locations::default(), findings })
 }
 
 async fn list(cluster: &Cluster, kind: InputKind, objects: &mut ClusterObjects) -> Result<(), ClusterError> {
-    cluster.list(kind.name(), &kind.collection_path(), |object| decode_into(objects, kind, object).map(drop)).await
+    let add = |object: &Value| {
+        decode_into(objects, kind, object)?;
+        hold_if_unchecked(objects, kind, object)
+    };
+    cluster.list(kind.name(), &kind.collection_path(), add).await
+}
+
+/// Only a cluster's status is believed. In a file, one could hide a grant from its review.
+fn hold_if_unchecked(objects: &mut ClusterObjects, kind: InputKind, object: &Value) -> Result<(), serde_json::Error> {
+    let is_unchecked = |condition: &Value| {
+        condition["reason"] == Reason::Unchecked.to_string()
+            && condition["observedGeneration"] == object["metadata"]["generation"]
+    };
+    if let InputKind::Ours(kind) = kind
+        && object["status"]["conditions"].as_array().is_some_and(|all| all.iter().any(is_unchecked))
+    {
+        let (id, _) = ResourceMeta::of(kind, Metadata::deserialize(&object["metadata"])?);
+        objects.resources.entry(id).and_modify(|resource| *resource = resource.held());
+    }
+    Ok(())
 }
 
 /// Adds the object at `path`, if there is one.
@@ -85,16 +102,6 @@ pub async fn read_object(
         decode_into(objects, kind, &object).map_err(|error| ClusterError::new(&action, &error))?;
     }
     Ok(())
-}
-
-/// Any guess in its place could turn a yes into a no, so the command stops.
-fn not_read(what: &str) -> impl Fn(CallError) -> ClusterError {
-    move |error| naming_the_role(ClusterError::of_call(&format!("read {what}"), &error))
-}
-
-/// The API server's refusal names the missing right.
-fn naming_the_role(error: ClusterError) -> ClusterError {
-    error.if_forbidden("the ClusterRole rolewright-auditor has the rights that this command needs")
 }
 
 /// The operator's namespace is found through a ClusterRoleBinding, which no tenant can plant, unlike a ConfigMap.
@@ -114,30 +121,4 @@ async fn find_published(
         }
     }
     Ok(None)
-}
-
-/// Whether the first is in force, and, if that for requests is, what has been checked. Then the guards that are absent.
-async fn read_admission_policies(
-    cluster: &Cluster,
-    settings: &Settings,
-    records: &BTreeMap<Policy, PolicyRecord>,
-) -> Result<(bool, Option<CheckedRecords>, Vec<Policy>), CallError> {
-    let list = async |plural| {
-        let found = cluster.api.get::<Value>(&format!("{ADMISSION}/{plural}"), JSON).await?;
-        Ok::<_, CallError>(found["items"].as_array().cloned().unwrap_or_default())
-    };
-    let (policies, bindings) =
-        (list("validatingadmissionpolicies").await?, list("validatingadmissionpolicybindings").await?);
-    let checked = |policy: Policy| {
-        Some(policy.find_sound(settings, &policies, &bindings)?.checked(records.get(&policy), cluster.api.now()))
-    };
-    // With no start, the operator has seen a dry run get through.
-    let [grants, requests] = [Policy::Grants, Policy::Requests].map(|it| checked(it).filter(|it| it.since.is_some()));
-    let records = checked(Policy::Records).or_else(|| Some(records.get(&Policy::Records)?.checked.clone()));
-    let absent = [Policy::Guards, Policy::Namespaces].into_iter().filter(|it| checked(*it).is_none()).collect();
-    Ok((
-        grants.is_some(),
-        requests.map(|requests| CheckedRecords { requests, records: records.unwrap_or_default() }),
-        absent,
-    ))
 }

@@ -4,6 +4,7 @@ mod admission_policy;
 mod checked;
 mod enforcement;
 mod label_index;
+pub mod name_tree;
 mod namespaces;
 mod past;
 mod resource;
@@ -54,7 +55,7 @@ pub struct Inputs {
     pub checked: CheckedRecords,
     /// The kinds that the operator may not list, or whose CRD is missing. The plan is then a guess.
     pub unreadable: BTreeSet<Source>,
-    /// Of the policies that the operator fills. A command has none, and takes them to be in force.
+    /// Of the policies that the operator fills. One that has none is taken to be in force.
     pub enforcement: BTreeMap<Policy, Enforcement>,
     /// Those that a command did not find in the cluster.
     pub absent_policies: Vec<Policy>,

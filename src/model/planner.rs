@@ -75,6 +75,7 @@ impl Planner {
         (inputs.group_members, inputs.unknowns) = (objects.group_members, objects.unknowns);
         inputs.described_namespaces = objects.described_namespaces;
         inputs.absent_policies = snapshot.absent_policies;
+        inputs.enforcement.extend(snapshot.offboarding.map(|it| (Policy::Offboarded, it)));
         planner.set_policy_enforced(snapshot.is_policy_enforced);
         planner.set_requests(if snapshot.checked.is_some() { RequestsAre::On } else { RequestsAre::Off });
         planner.set_checked(snapshot.checked.unwrap_or_default());

@@ -22,7 +22,7 @@ use catalog::catalog_details;
 use draft::{LONGEST_MESSAGE, StatusDraft, conflict, distinct};
 use entitlement::entitlement_details;
 use request::{is_in_doubt, request_details};
-pub use residual_access::why_writes_remain;
+pub use residual_access::{residual_access, why_writes_remain};
 use role::role_details;
 pub use rule_warnings::{misleading_words, unknown_resources};
 use scope::scope_details;
@@ -139,6 +139,13 @@ impl<'a> StatusBuilder<'a> {
             Kind::AppRequest => Details::Request(Box::new(request_details(plan, resource, &mut draft))),
             Kind::AppDecision => Details::None,
         };
+
+        // One that is held has no spec, which elsewhere means an invalid one.
+        for (_, _, why) in draft.conditions.iter_mut().filter(|_| resource.meta.is_unchecked) {
+            if why.reason == Reason::InvalidSpec {
+                *why = Finding::new(Reason::Unchecked, "it gives nothing until it is reviewed; see status.problems");
+            }
+        }
 
         let is_waiting = awaits_admission
             || plan.quotas.unread().contains(&resource.id)

@@ -16,6 +16,7 @@ mod habits;
 mod import;
 mod input_forms;
 mod markdown;
+mod offboarding;
 mod output;
 mod paths;
 mod questions;

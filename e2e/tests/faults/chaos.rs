@@ -158,7 +158,7 @@ fn steady_access_holds_and_the_cluster_ends_as_planned() {
             };
             compare(&chaos.world);
             // Most have ended by now, and the next fault should meet open ones.
-            requests::edit(&cluster, &mut chaos.world, |world| chaos.generator.replace_requests(world));
+            requests::edit(&cluster, &mut chaos.world, |world| chaos.generator.add_requests(world));
             compare(&chaos.world);
         }
         assert_eq!(chaos.operator.exit_status(), None, "the operator ended by itself");

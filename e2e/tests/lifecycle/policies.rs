@@ -128,9 +128,17 @@ fn what_was_written_while_its_policy_was_missing_gives_nothing_until_an_author_h
     eve.patch("AppEntitlement", "$edited", &json!({"spec": {"maxDuration": "9h"}}));
     t.wait_not_ready("AppEntitlement", "$edited", "Unchecked");
 
+    let check = t.cluster().rolewright(&["check"]);
+    assert!(check.code == 1 && check.stdout.contains("[unchecked]"), "{check:#?}");
+
+    let first = unbind(&t, "rolewright");
+    wait_missing(&operator, "grants", true);
+    let watched = Case::manifest(GRANT, "$watched", &format!("{for_eve}, clusterWide: true}}"));
+    eventually("her binding to get in", || Ok(eve.try_create(&watched)?));
+    t.wait_not_ready(GRANT, "$watched", "Unchecked");
+
     // The rest happens while no operator looks, as between a removal and the next install.
     operator.kill();
-    let first = unbind(&t, "rolewright");
     let local = Case::manifest("AppRoleBinding", "$shop/$local", &format!("{for_eve}}}"));
     eventually("the delegate's binding to get in", || Ok(lead.try_create(&local)?));
     eve.create(&Case::manifest(GRANT, "$wide", &format!("{for_eve}, clusterWide: true}}")));
@@ -146,6 +154,7 @@ fn what_was_written_while_its_policy_was_missing_gives_nothing_until_an_author_h
             ("AppEntitlement", "$grab"),
             ("AppEntitlement", "$edited"),
             ("AppEntitlement", "$unseen"),
+            (GRANT, "$watched"),
             (GRANT, "$wide"),
             ("AppRoleBinding", "$shop/$local"),
         ] {
@@ -184,6 +193,8 @@ fn the_policies_that_the_operator_writes_are_repaired_and_the_guard_outlives_del
     let ann = t.as_user("$ann", &["$staff"]);
     wait_refused_by("rolewright-offboarded", || ann.try_write_in("$shop"));
     assert!(!operator.log().contains("install the policies"), "a whole install has a warning");
+    let check = || t.cluster().rolewright(&["check"]).stdout;
+    assert!(check().contains("[writes-refused]"), "{}", check());
 
     let spec = t.get(POLICY, "rolewright-offboarded")["spec"].clone();
     t.patch(
@@ -204,6 +215,7 @@ fn the_policies_that_the_operator_writes_are_repaired_and_the_guard_outlives_del
     });
     wait_until("her writes to pass", || !ann.is_offboarded_in("$shop"));
     assert!(!t.exists(BINDING, "rolewright-offboarded"));
+    assert!(check().contains("are not refused") && !check().contains("[writes-refused]"), "{}", check());
 
     let refusal = wait_refused_by("rolewright-crds", || t.try_delete_crd());
     assert!(refusal.contains("rolewright.dev/revoke-everything=true"), "{refusal}");
@@ -214,6 +226,8 @@ fn the_policies_that_the_operator_writes_are_repaired_and_the_guard_outlives_del
     assert!(crds.len() == 9 && crds.iter().all(|crd| crd["metadata"]["deletionTimestamp"].is_null()));
     t.get(GRANT, "$readers");
     steady.finish();
+    let warnings = t.cluster().rolewright(&["prepare-uninstall", "--dry-run"]).stderr;
+    assert!(warnings.contains("disabled users can still write") && warnings.contains("a delegate can"), "{warnings}");
     t.cluster()
         .kubectl(&["annotate", "crd", "approles.rolewright.dev", "rolewright.dev/revoke-everything=true"])
         .success();

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::{
     api::{
-        PolicyRule, Text,
+        PolicyRule, Reason, Text,
         status::{Access, AccessSource, Reference, Risk},
     },
     cli::{
@@ -21,6 +21,7 @@ use crate::{
         queries::{Horizon, Indirect, Possibilities, PossibleGrant, Topic},
         rbac::{NamespaceFilter, RuleSet, describe},
         reach::Path,
+        status::residual_access,
     },
 };
 
@@ -53,6 +54,9 @@ struct Answer {
     groups: Vec<Text>,
     /// Why Rolewright's own grants leave them out, if they do.
     inactive: Vec<String>,
+    /// What off-boarding leaves them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    residual_access: Option<String>,
     access: Vec<RatedAccess>,
     /// What they get later, or where a condition holds that the input cannot settle.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -107,7 +111,11 @@ pub fn run(args: Args) -> Result<Outcome, Error> {
         unknown.extend(Vec::from_iter(doubts.into_iter().filter(|doubt| !unknown.contains(doubt))));
         indirect.search.all_paths(&requester.user_info, namespace)
     });
+    let residual = (requester.is_offboarded(plan) && namespace.is_none())
+        .then(|| residual_access(plan, Some(&requester.subject.identity()), &access, None))
+        .filter(|residual| residual.reason != Reason::NoAccess);
     let answer = Answer {
+        residual_access: residual.map(|it| it.message),
         indirect,
         possible_access: possible.into_iter().map(rate_possible).collect(),
         on_request: possibilities.offers(&topic).into_iter().map(rate_possible).collect(),
@@ -133,9 +141,10 @@ fn text(answer: &Answer, inputs: &Inputs) -> String {
     about.extend(answer.groups.iter().map(|group| format!("group {group}")));
     let about = if about.is_empty() { String::new() } else { format!(" ({})", about.join(", ")) };
     let mut lines = vec![printable(&format!("{}{about}", answer.subject)).into_owned()];
-    lines.extend(answer.inactive.iter().map(|why| palette.paint(Colour::Yellow, why)));
+    lines.extend(answer.inactive.iter().chain(&answer.residual_access).map(|why| palette.paint(Colour::Yellow, why)));
     let paths = answer.indirect.as_deref().unwrap_or_default();
-    if answer.access.is_empty() && answer.possible_access.is_empty() && paths.is_empty() && answer.unknown.is_empty() {
+    let is_sure = answer.unknown.is_empty() && answer.residual_access.is_none();
+    if answer.access.is_empty() && answer.possible_access.is_empty() && paths.is_empty() && is_sure {
         lines.push("No access beyond what Kubernetes gives every authenticated user.".into());
     }
     let rights =

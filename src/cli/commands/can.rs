@@ -100,6 +100,9 @@ pub fn run(args: &Args) -> Result<Outcome, Error> {
             );
         }
     }
+    if verdict.answer() == Answer::Yes && !args.quiet && requester.is_refused(cluster.planner.plan(), &request) {
+        print_stderr("notice: RBAC allows it, but they are off-boarded, so admission refuses their own writes");
+    }
     let (allowed, colour, answer, can) = match verdict.answer() {
         Answer::Yes => (Some(true), Colour::Green, "yes", "can"),
         Answer::No => (Some(false), Colour::Red, "no", "cannot"),

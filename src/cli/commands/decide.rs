@@ -113,7 +113,9 @@ fn tell_remaining(author: &str, Remaining { requests, bindings, is_all, is_asked
         output::print_stderr(format_args!("{severity}: {author} still has {share} access through {binding}"));
     }
     if !is_asked {
-        output::print_stderr(format_args!("note: what {author} has through other bindings was not checked"));
+        output::print_stderr(format_args!(
+            "note: you may not create SubjectAccessReviews, so other bindings may still give {author} this access"
+        ));
     }
     output::print_stderr(
         "note: watches, shells and port-forwards that are open go on, since Kubernetes checks them only at their start. \

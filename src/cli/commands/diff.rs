@@ -14,7 +14,7 @@ use crate::{
     load::{Comparison, refuse_repeated_stdin},
     model::{
         messages::{Finding, count},
-        queries::{AccessChange, access_changes, doubts_about_changes},
+        queries::{AccessChange, OffboardingChange, access_changes, doubts_about_changes, offboarding_changes},
         reach::{ListedPath, SharedPath, opened_paths},
         usage::Replay,
     },
@@ -59,6 +59,9 @@ pub struct Args {
 #[derive(Serialize)]
 struct Report {
     changes: Vec<AccessChange>,
+    /// Whose writes admission starts or stops refusing.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    offboarding: Vec<OffboardingChange>,
     /// The paths that the change opens.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     paths: Vec<ListedPath>,
@@ -110,9 +113,11 @@ pub fn run(args: Args) -> Result<Outcome, Error> {
         basis: Basis::of(&log, &setup),
         replay: Replay::of(&log, &setup, before.plan(), after.planner.plan(), &changes),
     });
-    let report = Report { changes, paths, unknown, replay };
+    let offboarding = offboarding_changes(before.plan(), after.planner.plan());
+    let report = Report { changes, offboarding, paths, unknown, replay };
     let changes = DescribedChanges {
         entries: &report.changes,
+        offboarding: &report.offboarding,
         paths: SharedPath::all(&report.paths),
         unknown: &report.unknown,
         replay: report.replay.as_ref(),
@@ -125,6 +130,6 @@ pub fn run(args: Args) -> Result<Outcome, Error> {
         Format::Yaml => output::yaml(&report)?,
         Format::Json => output::json(&report)?,
     })?;
-    let is_unchanged = report.changes.is_empty() && report.paths.is_empty();
+    let is_unchanged = report.changes.is_empty() && report.offboarding.is_empty() && report.paths.is_empty();
     Ok(if is_unchanged && !doubts.is_empty() { Outcome::CannotTell } else { Outcome::yes_if(is_unchanged) })
 }

@@ -15,8 +15,9 @@ use crate::{
         error::{Error, Outcome},
         output::{self, printable},
     },
-    client::Cluster,
-    model::{messages::enumerate, queries::Removal, rbac::ResourceId},
+    client::{Cluster, ClusterError, settings_config_map},
+    load::policies::StoredPolicies,
+    model::{inputs::Policy, messages::enumerate, queries::Removal, rbac::ResourceId},
 };
 
 /// Each round reads everything anew, so a write that lost a race is made again.
@@ -62,6 +63,7 @@ pub fn run(args: &Args) -> Result<Outcome, Error> {
                 "the operator is installed elsewhere; pass --operator-namespace {elsewhere}"
             )));
         }
+        warn_of_missing_policies(cluster, &args.operator_namespace).await?;
         let removal = args.removal(&access);
         if let Some(lockout) = args.lockout(cluster, &removal).await? {
             output::print_stderr(printable(&format!("Nothing was changed, because {lockout}")));
@@ -69,7 +71,7 @@ pub fn run(args: &Args) -> Result<Outcome, Error> {
         }
         if args.dry_run {
             let ended = removal.ended.iter().cloned().chain(access.open_requests()).collect();
-            output::print(&format!("{}This was a dry run: nothing was changed.\n", report(&ended, &removal)))?;
+            output::print(&format!("This is a dry run, so nothing is changed.\n{}", report(&ended, &removal)))?;
             return Ok(Outcome::Yes);
         }
         let ending = async {
@@ -134,11 +136,30 @@ impl Args {
     }
 }
 
+/// These guard the access that stays, and `kubectl delete -k` takes them along.
+async fn warn_of_missing_policies(cluster: &Cluster, namespace: &str) -> Result<(), ClusterError> {
+    let published = settings_config_map::read(&cluster.api, namespace).await;
+    let published = published.map_err(|error| ClusterError::of_call("read the operator's settings", &error))?;
+    let (settings, stored) =
+        (published.map(|it| it.settings).unwrap_or_default(), StoredPolicies::read(cluster).await?);
+    let effects = [
+        (Policy::Grants, "a delegate can store a binding of any role"),
+        (Policy::Offboarded, Policy::Offboarded.effect_of_missing()),
+    ];
+    for (policy, effect) in effects.into_iter().filter(|(policy, _)| stored.find_sound(*policy, &settings).is_none()) {
+        let name = policy.name(&settings);
+        output::print_stderr(printable(&format!(
+            "warning: ValidatingAdmissionPolicy {name} is not in force, so {effect}; apply the install's policies again"
+        )));
+    }
+    Ok(())
+}
+
 fn report(ended: &BTreeSet<ResourceId>, removal: &Removal) -> String {
     let ended =
         ended.iter().map(|id| format!("{}: {id}", if id.kind == Kind::AppEntitlement { "closed" } else { "ended" }));
-    let kept = removal.kept.iter().map(|(id, end)| format!("kept: {id}, which will not expire at {end}"));
+    let kept = removal.kept.iter().map(|(id, end)| format!("kept: {id}, which was to expire at {end}"));
     let unstarted =
-        removal.unstarted.iter().map(|(id, start)| format!("not started: {id}, which will not start at {start}"));
+        removal.unstarted.iter().map(|(id, start)| format!("not started: {id}, which was to start at {start}"));
     ended.chain(kept).chain(unstarted).map(|line| format!("{}\n", printable(&line))).collect()
 }

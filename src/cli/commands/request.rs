@@ -134,7 +134,7 @@ fn outcome(name: &str, status: &RequestStatus) -> Outcome {
             let cause = status.problems.iter().chain(&status.warnings).next();
             let cause =
                 cause.map_or("a limit of yours or of the role keeps it out of those namespaces", |it| &it.message);
-            output::print_stderr(format_args!("It gives nothing: {cause}"));
+            output::print_stderr(format_args!("No access was given: {cause}"));
             return Outcome::No;
         }
         Some(Phase::Active) if status.shortfalls().next().is_some() => {

@@ -11,8 +11,8 @@ use crate::model::{
     analysis::Direction,
     inputs::Settings,
     messages::{Finding, count, enumerate},
-    queries::AccessChange,
-    rbac::{SubjectKind, describe},
+    queries::{AccessChange, OffboardingChange},
+    rbac::{Subject, SubjectKind, describe},
     reach::SharedPath,
 };
 
@@ -78,7 +78,20 @@ impl Section {
             Self::NotJudged => replay.not_judged(quote),
             _ => Vec::new(),
         });
-        entries.chain(paths.map(move |it| (vec![it.headline(&quote)], it.details(&quote)))).chain(replayed)
+        let offboarding = changes.offboarding.iter().filter_map(move |it| {
+            let who = describe::who(&it.subject, quote);
+            let from = it.from.map(|time| format!(" after {time}")).unwrap_or_default();
+            let sentence = match (self, it.change) {
+                (Self::Gains, Direction::Gain) => format!("{who} is no longer off-boarded{from}, and may make"),
+                (Self::Losses, Direction::Loss) => format!("{who} is off-boarded, and loses"),
+                _ => return None,
+            };
+            Some((vec![format!("{sentence} the writes that any group, binding or cloud role allows")], Vec::new()))
+        });
+        offboarding
+            .chain(entries)
+            .chain(paths.map(move |it| (vec![it.headline(&quote)], it.details(&quote))))
+            .chain(replayed)
     }
 }
 
@@ -131,6 +144,7 @@ fn details(entry: &AccessChange, settings: &Settings, quote: Quote) -> Vec<Strin
 
 pub struct DescribedChanges<'a> {
     pub entries: &'a [AccessChange],
+    pub offboarding: &'a [OffboardingChange],
     pub paths: Vec<SharedPath<'a>>,
     /// Why there may be other changes.
     pub unknown: &'a [String],
@@ -145,26 +159,26 @@ impl DescribedChanges<'_> {
 
     fn summary_of_changes(&self) -> String {
         let entries = self.entries;
-        if entries.is_empty() && self.paths.is_empty() {
+        if entries.is_empty() && self.offboarding.is_empty() && self.paths.is_empty() {
             return if self.unknown.is_empty() {
                 UNCHANGED.into()
             } else {
                 format!("{CANNOT_TELL} whether anyone's access changes.\n")
             };
         }
-        let subjects = |test: fn(&AccessChange) -> bool| {
-            let subjects: BTreeSet<_> =
-                entries.iter().filter(|entry| test(entry)).map(|entry| &entry.subject).collect();
-            count(subjects.len(), "subject")
+        let number = |subjects: BTreeSet<&Subject>| count(subjects.len(), "subject");
+        let changed = |direction| {
+            let offboarded = self.offboarding.iter().filter(|it| it.change == direction).map(|it| &it.subject);
+            number(entries.iter().filter(|it| it.change == direction).map(|it| &it.subject).chain(offboarded).collect())
         };
         let with_path = BTreeSet::from_iter(self.paths.iter().flat_map(|it| &it.subjects)).len();
         let paths =
             if with_path == 0 { String::new() } else { format!("New paths for {}.\n", count(with_path, "subject")) };
         format!(
             "{paths}More access for {}, less for {}, new risks for {}.\n",
-            subjects(|entry| entry.change == Direction::Gain),
-            subjects(|entry| entry.change == Direction::Loss),
-            subjects(|entry| !entry.risks.is_empty())
+            changed(Direction::Gain),
+            changed(Direction::Loss),
+            number(entries.iter().filter(|it| !it.risks.is_empty()).map(|it| &it.subject).collect())
         )
     }
 

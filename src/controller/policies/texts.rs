@@ -3,26 +3,23 @@
 //! Their lists stand in the policy itself. A parameter could be missing, which would stop the cluster, and the API
 //! server keeps a stale one when a policy is made again.
 
-mod name_tree;
-
 use std::collections::BTreeSet;
 
-use name_tree::is_listed;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use super::probe::config_map_name;
 use crate::{
     api::{GROUP, Text},
-    model::inputs::Policy,
+    model::inputs::{Policy, name_tree},
 };
 
 const RBAC: &str = "rbac.authorization.k8s.io";
 const DELETE_MARK: &str = "rolewright.dev/revoke-everything";
 
-/// In bytes of JSON. etcd stores 1.5 MiB, and one expression takes 100,000 characters.
+/// In bytes of JSON. One expression takes 100,000 characters.
 pub fn room_in(policy: Policy) -> usize {
-    if policy == Policy::Offboarded { 1_000_000 } else { 90_000 }
+    if policy == Policy::Offboarded { name_tree::ROOM } else { 90_000 }
 }
 
 /// The spec, and the mark by which its refusal of the dry run differs from that of any other list.
@@ -88,7 +85,7 @@ fn offboarded(name: &str, usernames: &BTreeSet<Text>, is_probe: &str) -> Value {
     let mut spec = matching(rule("*", &["*/*"], &["*"]), &variables, json!([refusal]));
     let condition =
         |(number, test)| json!({"name": format!("listed-{number}"), "expression": format!("{test} || {is_probe}")});
-    spec["matchConditions"] = is_listed(usernames).into_iter().enumerate().map(condition).collect();
+    spec["matchConditions"] = name_tree::is_listed(usernames).into_iter().enumerate().map(condition).collect();
     spec
 }
 

@@ -80,20 +80,6 @@ impl Default for PolicyTracker {
     }
 }
 
-fn effect_of_missing(policy: Policy) -> &'static str {
-    match policy {
-        Policy::Grants => "mayGrant gives nothing, and authors are not checked",
-        Policy::Requests => "requests give nothing",
-        Policy::Records => "the group that a request states is not believed",
-        Policy::Objects => "a namespace's admin can edit generated objects",
-        Policy::Guards => "our CRDs and statuses are not protected",
-        Policy::Fields => "a mistyped field is stored, and its resource gives nothing",
-        Policy::Offboarded => "disabled users can still write through groups",
-        Policy::Namespaces => "the labels that grants read are not protected",
-        Policy::Crds => "our CRDs can be deleted by mistake",
-    }
-}
-
 impl PolicyTracker {
     pub fn set(&mut self, source: WatchedKind, name: Text, object: Option<Value>) {
         match object {
@@ -353,7 +339,7 @@ impl PolicyTracker {
                 PolicyState::Bypassed(_) => format!("the API server does not enforce {named}"),
                 _ => format!("{named} cannot be written or tried"),
             };
-            tracing::warn!("{cause}, so {}; install the policies as they are shipped", effect_of_missing(policy));
+            tracing::warn!("{cause}, so {}; install the policies as they are shipped", policy.effect_of_missing());
         }
     }
 }

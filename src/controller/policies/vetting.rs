@@ -13,7 +13,7 @@ use crate::{
     model::{
         analysis::holders,
         grants::is_offboarded,
-        inputs::{Inputs, Resource, ResourceMeta},
+        inputs::{Inputs, Resource, Revision},
         planner::Planner,
         rbac::{Authorizer, NamespaceFilter, RBAC_GROUP, Request, ResourceId, RuleTarget, UserInfo},
         roles::has_delegated,
@@ -49,11 +49,6 @@ pub struct Grounds<'a> {
     pub now: Timestamp,
 }
 
-fn held(resource: &Resource) -> Resource {
-    let meta = ResourceMeta { is_unchecked: true, ..resource.meta.clone() };
-    Resource { meta, spec: None, errors: Vec::new(), ..resource.clone() }
-}
-
 fn says_unchecked(status: &StoredStatus) -> bool {
     status.condition("Ready").is_some_and(|ready| ready.reason == Reason::Unchecked.to_string())
 }
@@ -79,7 +74,7 @@ impl Vetting {
             .filter(|known| (&known.meta.uid, known.meta.generation) == (&resource.meta.uid, resource.meta.generation));
         match same.map(|known| known.meta.is_unchecked) {
             Some(false) => {}
-            Some(true) if review.is_none() || review == earlier_review => return held(&resource),
+            Some(true) if review.is_none() || review == earlier_review => return resource.held(),
             Some(true) => drop(self.unvetted.insert(id, Seen::Written)),
             None => drop(self.unvetted.insert(id, seen)),
         }
@@ -127,10 +122,9 @@ impl Vetting {
                 None if on_request => true,
                 // It only takes away, and holding it would let its user write again.
                 None if is_offboarded(resource, grounds.now) => false,
-                // Whoever runs without the policy has chosen to trust all authors, but for the delegates that we made.
-                None if !grounds.is_stored || seen == Seen::Written => {
-                    id.kind == Kind::AppRoleBinding && has_delegated(&inputs.live)
-                }
+                None if (!grounds.is_stored || seen == Seen::Written) && is_a_delegates(&id, inputs) => true,
+                // Whoever has never had the policy has chosen to trust all other authors.
+                None if grounds.history.record.revision == Revision::default() && !grounds.is_stored => false,
                 None => *lesser_writers
                     .entry((id.kind, id.namespace.clone()))
                     .or_insert_with(|| has_lesser_writer(&id, inputs)),
@@ -140,7 +134,7 @@ impl Vetting {
                     resource = id.to_string(),
                     "holding it back: it was written while its policy was not in force"
                 );
-                planner.set_resource(held(&resource.clone()));
+                planner.set_resource(resource.held());
                 self.untold.insert(id);
             }
         }
@@ -153,6 +147,10 @@ fn was_checked(resource: &Resource, is_reviewed: bool, Grounds { history, now, .
     };
     let is_rewritten = resource.meta.generation > 1 || is_reviewed;
     resource.meta.created.is_some_and(|created| created >= since) || (is_rewritten && !history.has_gap && *now >= since)
+}
+
+fn is_a_delegates(id: &ResourceId, inputs: &Inputs) -> bool {
+    id.kind == Kind::AppRoleBinding && has_delegated(&inputs.live)
 }
 
 /// Whether RBAC lets someone write there who could not write any role themselves. Kubernetes' controllers do not count.

@@ -3,12 +3,14 @@
 //! This tells a policy that is absent, unbound or narrowed from one that is stored as it should be. It does not judge
 //! the policy's expressions: whoever can edit those already controls the cluster.
 
+use std::collections::BTreeSet;
+
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{checked::Checked, settings::Settings};
-use crate::api::{GROUP, Kind};
+use super::{checked::Checked, name_tree::listed_in, settings::Settings};
+use crate::api::{GROUP, Kind, Text};
 
 /// The API server takes a second or two to enforce a policy, and its times are cut to whole seconds.
 pub const TAKES_HOLD: SignedDuration = SignedDuration::from_secs(5);
@@ -80,6 +82,20 @@ impl Policy {
             return first.into();
         }
         format!("{}-{suffix}", first[..first.floor_char_boundary(252 - suffix.len())].trim_matches(['-', '.']))
+    }
+
+    pub fn effect_of_missing(self) -> &'static str {
+        match self {
+            Self::Grants => "mayGrant gives nothing, and authors are not checked",
+            Self::Requests => "requests give nothing",
+            Self::Records => "the group that a request states is not believed",
+            Self::Objects => "a namespace's admin can edit generated objects",
+            Self::Guards => "our CRDs and statuses are not protected",
+            Self::Fields => "a mistyped field is stored, and its resource gives nothing",
+            Self::Offboarded => "disabled users can still write through groups",
+            Self::Namespaces => "the labels that grants read are not protected",
+            Self::Crds => "our CRDs can be deleted by mistake",
+        }
     }
 
     /// Our kinds that it must see the writes of, and which writes.
@@ -182,6 +198,14 @@ impl SoundPolicy<'_> {
             written.fold(whole_second(now), Timestamp::max)
         };
         edited.map(last_edit).fold(self.takes_hold_at(), Timestamp::max)
+    }
+
+    /// For the policy on off-boarding.
+    pub fn usernames(&self) -> BTreeSet<Text> {
+        items(&self.policy["spec"]["matchConditions"])
+            .filter_map(|it| it["expression"].as_str())
+            .flat_map(listed_in)
+            .collect()
     }
 
     /// What it has checked, as far as `record` and its own age tell.

@@ -88,6 +88,12 @@ impl Resource {
         Self { id, meta, spec, known_part, errors, subject, shed_cost: None, past: None, inactive_since: None }
     }
 
+    /// As it counts while no one has vouched for it.
+    pub fn held(&self) -> Self {
+        let meta = ResourceMeta { is_unchecked: true, ..self.meta.clone() };
+        Self { meta, spec: None, errors: Vec::new(), ..self.clone() }
+    }
+
     /// Takes from the stored `status` what only the passing of time can show.
     pub fn with_status(mut self, status: &Value) -> Self {
         match self.id.kind {

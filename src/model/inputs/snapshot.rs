@@ -6,8 +6,8 @@ use std::{
 };
 
 use super::{
-    admission_policy::Policy, checked::CheckedRecords, namespaces::Namespaces, resource::Resource,
-    selector_binding::SelectorBinding, settings::Settings, unknown::Unknown,
+    admission_policy::Policy, checked::CheckedRecords, enforcement::Enforcement, namespaces::Namespaces,
+    resource::Resource, selector_binding::SelectorBinding, settings::Settings, unknown::Unknown,
 };
 use crate::{
     api::{Kind, Labels, NamespaceSet, Text},
@@ -122,6 +122,8 @@ pub struct Snapshot {
 
     pub is_policy_enforced: bool,
     pub absent_policies: Vec<Policy>,
+    /// Whose writes a cluster refuses. Files are taken at their word.
+    pub offboarding: Option<Enforcement>,
     /// `None` while requests are off.
     pub checked: Option<CheckedRecords>,
     pub is_offline: bool,
@@ -135,6 +137,7 @@ impl Snapshot {
             settings,
             is_policy_enforced: true,
             absent_policies: Vec::new(),
+            offboarding: None,
             checked: Some(CheckedRecords::since(Timestamp::MIN)),
             is_offline: true,
         }

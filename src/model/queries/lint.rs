@@ -58,7 +58,7 @@ fn lint_resource(planner: &Planner, resource: &Resource) -> Vec<Finding> {
     let mut found: Vec<_> = problems.into_iter().chain(warnings).filter_map(rated).collect();
     found.extend(status.conditions.into_iter().filter_map(|Condition { kind, reason, message, .. }| {
         match (kind, reason) {
-            (ConditionType::ResidualAccess, Reason::AccessRemains) => {
+            (ConditionType::ResidualAccess, Reason::AccessRemains | Reason::CannotTell) => {
                 Some(Finding::notice(Reason::ResidualAccess, message))
             }
             (ConditionType::Active, Reason::Expired) => {

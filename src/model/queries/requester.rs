@@ -9,7 +9,8 @@ use crate::{
         inputs::Inputs,
         messages::{Finding, did_you_mean},
         planner::Plan,
-        rbac::{Subject, SubjectKind, UserInfo},
+        rbac::{Request, Subject, SubjectKind, UserInfo},
+        status::why_writes_remain,
     },
 };
 
@@ -71,6 +72,17 @@ impl Requester {
     }
 
     /// Why Rolewright's own grants leave them out, if they do.
+    pub fn is_offboarded(&self, plan: &Plan) -> bool {
+        plan.offboarding.includes(&self.subject.identity())
+    }
+
+    /// Whether admission refuses `request`, whatever RBAC says of it.
+    pub fn is_refused(&self, plan: &Plan, request: &Request) -> bool {
+        ["create", "update", "patch", "delete", "deletecollection"].contains(&&*request.verb)
+            && self.is_offboarded(plan)
+            && why_writes_remain(plan, &self.subject.identity()).is_none()
+    }
+
     pub fn inactive_reasons(&self, inputs: &Inputs) -> Vec<Finding> {
         let users = self.app_users.iter().filter_map(|name| inputs.resources.named(Kind::AppUser, name));
         users.filter_map(|user| why_inactive(user, &inputs.settings, inputs.now)).collect()

@@ -15,7 +15,7 @@ use crate::{
     },
 };
 
-const BEYOND_REACH: &str = "open connections, and tokens that they made earlier";
+const BEYOND_REACH: &str = "open connections or tokens that they made earlier";
 
 /// The condition's cause. `doubt` is about RBAC objects that were not read.
 pub fn residual_access(plan: &Plan, identity: Option<&Subject>, access: &[Access], doubt: Option<Finding>) -> Finding {

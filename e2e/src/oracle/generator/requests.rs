@@ -76,10 +76,6 @@ fn approvers(world: &World, request: &Value) -> Vec<String> {
 impl Generator {
     pub fn add_requests(&mut self, world: &mut World) {
         (0..ENTITLEMENTS.len()).for_each(|index| self.offer(world, index));
-        self.replace_requests(world);
-    }
-
-    pub fn replace_requests(&mut self, world: &mut World) {
         (0..REQUESTS).for_each(|index| self.ask(world, index));
     }
 

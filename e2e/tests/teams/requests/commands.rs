@@ -163,7 +163,7 @@ fn revoke_names_what_still_gives_the_access() {
     ["$first", "$second", "$elsewhere"].iter().for_each(|name| _ = t.wait_phase(name, "Active"));
     let (ann, ben) = (Terminal::of(&t, "$ann", "$devs"), Terminal::of(&t, "$ben", "$sre"));
     let first = ben.run("rolewright revoke $first");
-    assert_says(&first, 1, &["through AppRequest $second", "shells", "was not checked"]);
+    assert_says(&first, 1, &["through AppRequest $second", "shells", "other bindings may still give"]);
     assert!(!first.stderr.contains("$elsewhere"), "{first:#?}");
     assert_says(&ann.run("rolewright revoke $second"), 0, &["shells"]);
     t.assert_denied(&access("$ann"));

@@ -59,13 +59,13 @@ pub fn preview(StoredRequest { spec, status, .. }: &StoredRequest) -> String {
         lines.extend(rights("They would gain, cluster-wide:".into(), &status.cluster_rules));
         lines.extend(
             (!status.may_grant.is_empty())
-                .then(|| format!("They could grant, for good: {}", status.may_grant.join(", "))),
+                .then(|| format!("They could grant these roles, with no end: {}", status.may_grant.join(", "))),
         );
         lines.extend(rights(format!("So they could give anyone, themselves too, {place}:"), &status.may_grant_rules));
     } else {
         lines.push("They would gain nothing.".into());
     }
-    let risks = status.risks.iter().map(|risk| format!("  risk: {}", risk.message));
+    let risks = status.risks.iter().map(|risk| format!("risk: {}", risk.message));
     let warnings = status.problems.iter().chain(&status.warnings).map(|note| format!("warning: {}", note.message));
     let cut =
         status.truncated.then(|| "warning: the role has more rules than fit here; its risks are all shown".into());

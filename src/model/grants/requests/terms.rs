@@ -94,7 +94,7 @@ impl Terms<'_> {
             format!("AppEntitlement {name} is not cluster-wide; name namespaces")
         } else if let Some(outside) = state.namespaces(spec).find(is_outside) {
             // The same words for one that does not exist, since requesters need not be able to list namespaces.
-            format!("AppEntitlement {name} has no namespace {outside}")
+            format!("namespace {outside} is outside AppEntitlement {name}, or does not exist")
         } else if !spec.cluster_wide && state.namespaces(spec).next().is_none() {
             "all of its namespaces have been deleted".into()
         } else {

@@ -2,10 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use serde_json::json;
+use serde_json::{Deserializer, json};
 
 use crate::api::Text;
 
+/// In bytes of JSON. etcd stores 1.5 MiB.
+pub const ROOM: usize = 1_000_000;
 /// In bytes of names. The API server takes 100,000 characters in one expression, and the search needs some too.
 const PART: usize = 60_000;
 /// Names in one string. A string is much quicker to compile than a list.
@@ -32,6 +34,21 @@ pub fn is_listed(usernames: &BTreeSet<Text>) -> Vec<String> {
     if parts.is_empty() { vec!["false".into()] } else { parts.iter().enumerate().map(in_range).collect() }
 }
 
+/// The usernames in one of those expressions.
+pub fn listed_in(mut expression: &str) -> Vec<Text> {
+    let mut names = Vec::new();
+    while let Some(rest) = expression.find('"').map(|start| &expression[start..]) {
+        let mut literals = Deserializer::from_str(rest).into_iter::<String>();
+        let Some(Ok(text)) = literals.next() else { break };
+        expression = &rest[literals.byte_offset()..];
+        match expression.starts_with(".split(") {
+            true => names.extend(text.split(',').map(Text::from)),
+            false => names.push(text.into()),
+        }
+    }
+    names
+}
+
 /// CEL and Rust both order strings by their bytes.
 fn search(names: &[&str]) -> String {
     if names.len() > LEAF {
@@ -51,15 +68,19 @@ fn literal(text: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::is_listed;
-    use crate::{controller::policies::texts::room_in, model::inputs::Policy};
+    use super::*;
 
     #[test]
-    fn a_full_list_stays_within_the_api_servers_limits() {
-        for (filler, length) in [("a", 0), ("a", 25), ("a", 500), (",", 500), ("\u{1}", 500)] {
+    fn a_full_list_stays_within_the_api_servers_limits_and_can_be_read_back() {
+        for (filler, length) in [("a", 0), ("a", 25), ("a", 500), (",", 500), ("\"", 25), ("\u{1}", 500)] {
             let name = |number: usize| format!("{number:x}{}", filler.repeat(length));
-            let total = room_in(Policy::Offboarded) / serde_json::json!(name(0xffff)).to_string().len();
-            let expressions = is_listed(&(0..total).map(|number| name(number).into()).collect());
+            let total = ROOM / serde_json::json!(name(0xffff)).to_string().len();
+            let names = (0..total).map(|number| name(number).into()).collect();
+            let expressions = is_listed(&names);
+            assert!(
+                BTreeSet::from_iter(expressions.iter().flat_map(|it| listed_in(it))) == names,
+                "{filler:?} {length}"
+            );
             assert!(expressions.len() <= 64, "{} match conditions", expressions.len());
             assert!(expressions.iter().all(|it| it.chars().count() < 99_000), "{filler:?} {length}");
             assert!(expressions.concat().len() < 1_400_000, "{filler:?} {length}");
