@@ -136,9 +136,13 @@ fn what_was_written_while_its_policy_was_missing_gives_nothing_until_an_author_h
     let watched = Case::manifest(GRANT, "$watched", &format!("{for_eve}, clusterWide: true}}"));
     eventually("her binding to get in", || Ok(eve.try_create(&watched)?));
     t.wait_not_ready(GRANT, "$watched", "Unchecked");
+    t.expect(&[], &["$lead create approlebindings.rolewright.dev $shop"]);
+    t.create(&first);
+    t.expect(&["$lead create approlebindings.rolewright.dev $shop"], &[]);
 
     // The rest happens while no operator looks, as between a removal and the next install.
     operator.kill();
+    let first = unbind(&t, "rolewright");
     let local = Case::manifest("AppRoleBinding", "$shop/$local", &format!("{for_eve}}}"));
     eventually("the delegate's binding to get in", || Ok(lead.try_create(&local)?));
     eve.create(&Case::manifest(GRANT, "$wide", &format!("{for_eve}, clusterWide: true}}")));
