@@ -7,8 +7,8 @@ cd "$(dirname "$0")/.."
 if [ "${1:-}" = --one ]; then
   # shellcheck disable=SC2086 # The target is one or two words.
   output=$(cargo test --locked -p rolewright-e2e --all-features --no-fail-fast $2 -- "${@:3}" 2>&1) && status=0 || status=1
-  printf '%s\n==> %s took %s s%s\n' "$output" "$2" "$SECONDS" "$([ $status = 0 ] || echo ', and FAILED')"
-  exit $status
+  printf '%s\n==> %s took %s s%s\n' "$output" "$2" "$SECONDS" "$([ "$status" = 0 ] || echo ', and FAILED')"
+  exit "$status"
 fi
 
 # Suites cannot share a cluster of your own.
