@@ -1,9 +1,9 @@
 //! Asking and deciding with the commands, and with kubectl alone, as people who hold no other rights.
 
-use std::{path::PathBuf, process::Command};
+use std::{path::PathBuf, process::Command, time::Duration};
 
 use rolewright_e2e::{
-    Case, Output, Process, app_decision, app_request, eventually, items, key_of, run_with_input, text,
+    Case, Output, Process, app_decision, app_request, eventually, items, key_of, run_with_input, text, throughout,
 };
 use serde_json::Value;
 
@@ -182,6 +182,9 @@ fn wait_outlasts_a_restart_of_the_api_server() {
     let ann = Terminal::of(&t, "$ann", "$devs");
     let mut waiting = ann.start("rolewright request $debugging -n $prod --reason $outage --wait");
     let name = pending(&t, "$outage");
+    t.cluster().stop_api_server();
+    // So that some of its reads surely fail.
+    throughout(Duration::from_secs(5), || assert_eq!(waiting.exit_status(), None));
     t.cluster().restart_api_server();
     eventually("Ben to be let in", || Ok(t.sre("$ben").try_decide(&t.try_get(REQUEST, &name)?, "Approve")?));
     assert_eq!(waiting.wait_exit().code(), Some(0), "{}", waiting.log());
