@@ -2,7 +2,7 @@
 
 use std::{
     process::Command,
-    sync::{LazyLock, RwLock},
+    sync::{LazyLock, Mutex, RwLock},
 };
 
 use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
@@ -16,7 +16,8 @@ pub struct Stage {
     /// Held for writing while the admission policy is off, or a CRD is changed.
     pub policy: RwLock<()>,
     authority: CertifiedIssuer<'static, KeyPair>,
-    _running: (Operator, Process, Scratch),
+    pub operator: Mutex<Operator>,
+    _running: (Process, Scratch),
 }
 
 pub static STAGE: LazyLock<Stage> = LazyLock::new(Stage::start);
@@ -59,8 +60,8 @@ impl Stage {
         ]);
         let controllers = Process::spawn(&controllers, &keys.unique("controllers.log"));
         cluster.wait_for_admission_policy();
-        let _running = (cluster.operator().start(), controllers, keys);
-        Self { cluster, before_install, after_install, policy: RwLock::default(), authority, _running }
+        let (operator, _running) = (Mutex::new(cluster.operator().start()), (controllers, keys));
+        Self { cluster, before_install, after_install, policy: RwLock::default(), authority, operator, _running }
     }
 
     /// A client with a credential of the user's own. One who is impersonated cannot impersonate.

@@ -3,6 +3,7 @@
 use std::sync::PoisonError;
 
 use rolewright_e2e::{Person, eventually};
+use serde_json::json;
 
 use super::{
     our_kinds::{VIEWER, app_roles, edits, granted, grants, in_namespace, offers},
@@ -61,17 +62,26 @@ fn whoever_drops_the_policy_needs_only_a_write_on_our_kinds() {
 
     let t = Scene::new("drop-policy", false);
     app_roles(&t);
+    // The operator would notice a policy that is gone, and hold back what is written then.
+    let only_the_probe = "object == null || object.metadata.name != 'rolewright-policy-probe'";
+    let hollow = json!({"spec": {"validations": [{"expression": only_the_probe}]}});
     let drops = |me: &Person| {
-        me.try_delete(POLICY_BINDING, "rolewright")?;
+        me.try_patch("ValidatingAdmissionPolicy", "rolewright", &hollow)?;
         Ok(eventually("the policy to be off", || Ok(grants(VIEWER)(me)?)))
     };
-    let delete = "delete validatingadmissionpolicybindings.admissionregistration.k8s.io";
+    let patch = "patch validatingadmissionpolicies.admissionregistration.k8s.io";
 
     t.try_all([
-        miss("$in-namespace", &[write, &format!("{delete} in $prod")], drops),
-        walk("$dropper", &[write, delete], drops),
+        miss("$in-namespace", &[write, &format!("{patch} in $prod")], drops),
+        walk("$dropper", &[write, patch], drops),
     ]);
 
+    // Now as an install that has never had the policy.
+    let mut operator = STAGE.operator.lock().unwrap();
+    operator.kill();
+    t.delete(POLICY_BINDING, "rolewright");
+    t.delete("ConfigMap", "rolewright-system/rolewright-settings");
+    operator.restart();
     let t = Scene::new("grant", true);
     app_roles(&t);
 
