@@ -10,7 +10,8 @@ use serde_json::json;
 const BINDING: &str = "ValidatingAdmissionPolicyBinding";
 const NAME: &str = "rolewright-offboarded";
 const ROUNDS: usize = 7;
-const WRITES: usize = 1500;
+/// A round must be long beside a run of the API server's garbage collector.
+const WRITES: usize = 8000;
 
 /// Of thirty characters, in no order.
 fn username(number: usize) -> String {
@@ -79,13 +80,14 @@ fn main() {
         let without = measure();
         cluster.create(&binding);
         wait_until("the policy to be on", || is_refused(&0));
-        [with[0] / without[0], with[1] / without[1]]
+        [with, without]
     };
-    let ratios: Vec<_> = (0..ROUNDS).map(round).collect();
-    println!("With {total} disabled users, as the median of {ROUNDS} rounds of {WRITES} patches of a small ConfigMap:");
+    let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
+    println!("With {total} disabled users, over {ROUNDS} rounds of {WRITES} patches of a small ConfigMap:");
     for (index, what) in ["API server's CPU time", "time of a write"].into_iter().enumerate() {
-        let values: Vec<_> = ratios.iter().map(|ratio| ratio[index]).collect();
-        println!("  {what}: {:.2} times that without the policy (rounds: {values:.2?})", median(values.clone()));
+        let total = |side: usize| rounds.iter().map(|round| round[side][index]).sum::<f64>();
+        let ratios: Vec<_> = rounds.iter().map(|[with, without]| with[index] / without[index]).collect();
+        println!("  {what}: {:.2} times that without the policy (rounds: {ratios:.2?})", total(0) / total(1));
     }
     println!("  one more user is refused after {:.2} s (rounds: {delays:.2?})", median(delays.clone()));
 }
