@@ -266,6 +266,7 @@ impl<'a> Chaos<'a> {
             }
             Mishap::PolicyReworded => {
                 // Without its record, the operator goes by the statuses.
+                requests::renew(cluster, &mut self.world);
                 verdict::wait_until_as_planned(cluster, &self.world);
                 cluster.wait_all_settled();
                 policies::reword(cluster, &mut self.operator, &mut self.rng);
