@@ -30,6 +30,8 @@ pub struct Divergence {
     pub is_drift: bool,
     /// The planned owner, and the live one if that is another.
     pub owners: [Option<ResourceId>; 2],
+    /// The identities that a binding is yet to lose.
+    leaving: BTreeSet<Subject>,
     /// For a binding, the round in which it came to give too much. For a role, that in which it was last planned.
     pub(super) since: u64,
 }
@@ -67,9 +69,7 @@ impl Divergences {
             .bindings_of(identity)
             .filter(|identical| identical.object.is_ours() && !self.by_key.is_empty());
         let diverged = contents.flat_map(|identical| &identical.keys).filter_map(|key| self.by_key.get_key_value(key));
-        let stays =
-            |key| plan.desired.get(key).is_some_and(|it| it.subjects().iter().any(|it| it.identity() == *identity));
-        diverged.filter(|(key, divergence)| divergence.revokes && !stays(*key)).collect()
+        diverged.filter(|(_, divergence)| divergence.leaving.contains(identity)).collect()
     }
 
     /// Compares the objects whose plan or live state has changed. Returns the keys that were, or now are, diverged.
@@ -112,6 +112,10 @@ impl Divergences {
             self.by_owner.entry(owner.clone()).or_default().insert(key.clone());
             dirty.statuses.resources.insert(owner.clone());
         }
+        // A user is not Ready until they have left, and the plan can change that with no write in between.
+        let nobody = BTreeSet::new();
+        let [before, after] = [&old, &new].map(|it| it.as_ref().map_or(&nobody, |it| &it.leaving));
+        dirty.statuses.identities.extend(before.symmetric_difference(after).cloned());
         let matters = old.is_some() || new.is_some();
         self.by_key.extend(new.map(|new| (key.clone(), new)));
         matters
@@ -152,8 +156,14 @@ impl Divergences {
             _ => {
                 let live_owner =
                     live.and_then(|object| object.owner_id(key)).filter(|id| Some(id) != planned_owner.as_ref());
+                let revokes = exceeds(live, desired);
+                let identities = |object: Option<&RbacObject>| {
+                    let subjects = object.filter(|_| revokes).into_iter().flat_map(RbacObject::subjects);
+                    BTreeSet::from_iter(subjects.map(Subject::identity))
+                };
                 Some(Divergence {
-                    revokes: exceeds(live, desired),
+                    revokes,
+                    leaving: &identities(live) - &identities(plan.desired.get(key).map(AsRef::as_ref)),
                     grants: exceeds(desired, live),
                     owners: [planned_owner, live_owner],
                     ..Divergence::default()

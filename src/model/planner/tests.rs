@@ -1,6 +1,6 @@
-use std::collections::{BTreeMap, BTreeSet};
-
 mod rollback;
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 use serde_json::{Value, json};
@@ -99,6 +99,27 @@ fn a_plan_kept_up_edit_by_edit_equals_one_made_afresh() {
     }
     assert!(objects > 2000, "the worlds plan only {objects} objects");
     assert!(requested > 50 && from_namespace > 200, "only {requested} by request, {from_namespace} by namespace");
+}
+
+#[test]
+fn a_users_status_is_redone_when_it_changes_while_no_write_lands() {
+    for seed in 0..40 {
+        let rng = &mut Rng::with_seed(seed);
+        let mut cluster = random_fixture(rng);
+        let mut kept = planner(&cluster, settings(seed));
+        write_all(&mut kept, rng);
+        let mut before = statuses(&kept);
+        for round in 0..12 {
+            kept.take_stale_statuses();
+            random_edit(rng, &mut cluster, &mut kept, |_| true);
+            kept.settle(now());
+            let (after, stale) = (statuses(&kept), kept.take_stale_statuses());
+            for (id, status) in after.iter().filter(|(id, _)| id.kind == Kind::AppUser) {
+                assert!(before.get(id) == Some(status) || stale.contains(id), "seed {seed}, round {round}: {id}");
+            }
+            before = after;
+        }
+    }
 }
 
 fn allowed(planner: &Planner) -> BTreeSet<String> {
