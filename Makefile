@@ -91,7 +91,7 @@ bench-offboarding: ## Measure what the off-boarding policy adds to other people'
 soak: soak-chaos soak-questions ## Run the chaos test with 1,000 edits and 100 faults (SEED=number), then ask a million questions
 
 soak-chaos: build
-	@echo '==> Running the chaos test (about 10 minutes)'
+	@echo '==> Running the chaos test (about 16 minutes)'
 	@$(WITH_TOOLS) ROLEWRIGHT_CHAOS_EDITS=1000 ROLEWRIGHT_CHAOS_FAULTS=100 $(if $(SEED),ROLEWRIGHT_CHAOS_SEED=$(SEED)) \
 	  cargo test --locked -p rolewright-e2e --test faults chaos -- --nocapture
 
