@@ -81,7 +81,9 @@ fn no_text_breaks_kubectl_or_hides_from_an_approver() {
     }
     let fields = json!({"f:spec": {"f:\u{7f}": {}}});
     let managed = json!([{"manager": "m", "operation": "Update", "apiVersion": request["apiVersion"], "fieldsType": "FieldsV1", "fieldsV1": fields}]);
-    assert_refused(with(request.clone(), "/metadata", "managedFields", managed), "takes no");
+    // Both policies refuse this, and the API server names either.
+    let refusal = with(request.clone(), "/metadata", "managedFields", managed).unwrap_err();
+    assert!(["no control", "no managedFields"].iter().any(|cause| refusal.message.contains(cause)), "{refusal}");
     assert_refused(with(request.clone(), "/metadata", "annotations", json!({"note": "\u{7f}"})), "no control");
     assert_refused(with(decision.clone(), "/spec/request", "uid", json!("\u{7f}")), "no control");
     assert_refused(with(decision, "/spec/request", "author", json!("\u{7f}")), "no control");
