@@ -4,6 +4,7 @@
 
 pub mod analysis;
 pub mod collections;
+pub mod digest;
 pub mod futures;
 pub mod grants;
 pub mod import;

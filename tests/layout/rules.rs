@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::imports::{Sources, is_within};
 
 /// Each folder, with those that it may use directly. It may use theirs too.
-const ARROWS: [(&str, &[&str]); 20] = [
+const ARROWS: [(&str, &[&str]); 21] = [
     ("cli", &["controller", "load"]),
     ("controller", &["client"]),
     ("load", &["client"]),
@@ -22,9 +22,10 @@ const ARROWS: [(&str, &[&str]); 20] = [
     ("model::roles", &["model::inputs"]),
     ("model::inputs", &["model::rbac"]),
     ("model::analysis", &["model::rbac"]),
-    ("model::rbac", &["model::messages", "model::collections"]),
+    ("model::rbac", &["model::messages", "model::collections", "model::digest"]),
     ("model::messages", &["api"]),
     ("model::collections", &[]),
+    ("model::digest", &[]),
     ("api", &[]),
 ];
 

@@ -6,12 +6,14 @@
 use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
-use sha2::{Digest, Sha256};
 
 use super::probe::config_map_name;
 use crate::{
     api::{GROUP, Text},
-    model::inputs::{Policy, name_tree},
+    model::{
+        digest::short_hash,
+        inputs::{Policy, name_tree},
+    },
 };
 
 const RBAC: &str = "rbac.authorization.k8s.io";
@@ -31,7 +33,7 @@ pub fn spec(policy: Policy, name: &str, items: &BTreeSet<Text>) -> (Value, Strin
         Policy::Namespaces => namespaces(items),
         _ => crds(),
     };
-    let mark: String = Sha256::digest(spec.to_string()).iter().take(8).map(|byte| format!("{byte:02x}")).collect();
+    let mark = short_hash(spec.to_string().as_bytes(), 8);
     let mut refusal =
         validation(&format!("!({is_probe})"), &format!("this is the operator's test of the policy, {mark}"));
     refusal["reason"] = "Invalid".into();

@@ -2,13 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use sha2::{Digest, Sha256};
-
 use super::namespace_subjects::is_reserved;
 use crate::{
     api::Text,
     model::{
         collections::unindex,
+        digest::short_hash,
         inputs::Inputs,
         rbac::{ResourceId, Subject},
     },
@@ -16,12 +15,7 @@ use crate::{
 
 /// Stands for a username in a status. All that one binding can name fit there, which their names would not.
 pub fn digest(identity: &Subject) -> Text {
-    Sha256::digest(identity.username().as_bytes())
-        .iter()
-        .take(8)
-        .map(|byte| format!("{byte:02x}"))
-        .collect::<String>()
-        .into()
+    short_hash(identity.username().as_bytes(), 8).into()
 }
 
 /// Whether admission may refuse `identity`. Kubernetes' own components must never be stopped by an AppUser.

@@ -3,7 +3,6 @@
 //! Admission cannot count, so the limits for one author are kept here.
 
 mod decisions;
-mod digest;
 mod judge;
 mod life;
 mod offer;

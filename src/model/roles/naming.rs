@@ -3,11 +3,10 @@
 //! Our resources' names cannot hold a colon, which keeps the parts apart. A binding's name includes its role, because
 //! a native `roleRef` cannot be edited and the replacement must be able to exist beside the old one.
 
-use sha2::{Digest, Sha256};
-
 use crate::{
     api::{AppRoleSpec, Kind, Text},
     model::{
+        digest::short_hash,
         inputs::Resource,
         rbac::{ENTITLEMENT_TAG, LOCAL_PREFIX, PREFIX, REQUEST_TAG, RbacStore, ResourceId},
     },
@@ -92,6 +91,6 @@ fn bounded(name: String) -> Text {
     if name.len() <= LONGEST {
         return name.into();
     }
-    let hash: String = Sha256::digest(&name).iter().take(16).map(|byte| format!("{byte:02x}")).collect();
+    let hash = short_hash(name.as_bytes(), 16);
     format!("{}::{hash}", &name[..name.floor_char_boundary(LONGEST - hash.len() - 2)]).into()
 }

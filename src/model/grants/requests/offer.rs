@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use serde_json::json;
 
-use super::{
-    digest::short_hash,
-    judge::{Judge, identity},
-};
+use super::judge::{Judge, identity};
 use crate::{
     api::{AppRequestSpec, Kind, NamespaceSet, RoleKind, RoleRef, Text},
-    model::roles::{RoleRights, app_role},
+    model::{
+        digest::short_hash,
+        roles::{RoleRights, app_role},
+    },
 };
 
 pub struct Offer<'a> {

@@ -5,13 +5,11 @@
 
 use std::collections::BTreeSet;
 
-use super::{
-    digest::short_hash,
-    judge::{Judge, identity},
-};
+use super::judge::{Judge, identity};
 use crate::{
     api::{AppEntitlementSpec, SubjectKind as Named, Text},
     model::{
+        digest::short_hash,
         grants::entitlement::{Party, is_named, is_selected},
         inputs::{Policy, Resource},
         rbac::{ObjectKey, ObjectKind, Subject, SubjectKind},

@@ -1,4 +1,4 @@
-//! Short hashes that stay the same from one release to the next, since statuses and decisions store them.
+//! Short hashes that stay the same from one release to the next, since names, statuses and decisions store them.
 
 use sha2::{Digest, Sha256};
 
